@@ -1,5 +1,25 @@
-"""Joint multifractal analysis for xarray and Dask."""
+"""Joint multifractal analysis for xarray and Dask.
 
+Importing the package gives every Dataset and DataArray the accessor ``.jmfa``.
+
+>>> import xjmfa
+>>> volatility = xjmfa.datasets.euro_rates().jmfa.volatility()
+>>> volatility.jmfa.spectrum("USD", "GBP").tau.dims
+('pair', 'window', 'p', 'q')
+"""
+
+from xjmfa import _accessor, datasets, models  # noqa: F401
 from xjmfa._errors import XjmfaError, XjmfaWarning
+from xjmfa._io.archive.open import open_result
+from xjmfa._panel.grids import orders
+from xjmfa._version import __version__
 
-__all__ = ["XjmfaError", "XjmfaWarning"]
+__all__ = [
+    "XjmfaError",
+    "XjmfaWarning",
+    "__version__",
+    "datasets",
+    "models",
+    "open_result",
+    "orders",
+]

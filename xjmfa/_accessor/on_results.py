@@ -1,0 +1,136 @@
+"""The accessor's methods on results."""
+
+import os
+from pathlib import Path
+from typing import Literal
+
+import xarray as xr
+from numpy.typing import ArrayLike, DTypeLike
+
+from xjmfa._analysis.legendre import legendre
+from xjmfa._analysis.refit import refit
+from xjmfa._analysis.scaling_range import scaling_range
+from xjmfa._analysis.summary import summary
+from xjmfa._io.archive.save import save
+from xjmfa._plot import Plots
+
+
+class OnResults:
+    _data: xr.Dataset | xr.DataArray
+
+    def summary(self) -> xr.Dataset:
+        """One value per pair and window. What the result lacks is left out; lazy stays lazy.
+
+        Over the grid of orders: ``alpha_x_min``, ``alpha_x_max`` and their difference ``width_x``,
+        the same for y, ``f_min``, ``r2_median``, and
+
+        - ``rho_alpha``, the correlation of alpha_x and alpha_y;
+        - ``inefficiency``, the RMS of tau - (p + q)/2 + 1;
+        - ``unrest``, 1 minus the least (alpha_x + alpha_y)/2.
+
+        All of these depend on the grid. The last two are xjmfa's own definitions, and are given
+        only for ``method="pf"``. Variables that have no order or scale, such as ``rho_mf``,
+        ``n_obs`` and ``status``, are carried over. A one-order result gives ``alpha_min``,
+        ``alpha_max`` and ``width`` for each component, and ``dcca`` gives ``h_min`` and ``h_max``.
+
+        Examples
+        --------
+        >>> import xjmfa
+        >>> result = xjmfa.models.binomial(0.3, 0.4, 12).jmfa.spectrum()
+        >>> round(result.jmfa.summary().rho_alpha.item(), 6)
+        1.0
+        """
+        return summary(self._data)
+
+    def legendre(self) -> xr.Dataset:
+        """The result with the alphas and f replaced by second-order differences of tau.
+
+        This is the conventional route: alpha_x = 2 dtau/dp, alpha_y = 2 dtau/dq and
+        f = p alpha_x/2 + q alpha_y/2 - tau, or alpha = dtau/dq for a one-order result. The direct
+        values are the same quantities without the error of the differences.
+
+        Examples
+        --------
+        >>> import xjmfa
+        >>> direct = xjmfa.models.binomial(0.3, 0.4, 12).jmfa.spectrum()
+        >>> float(abs(direct.jmfa.legendre().alpha_x - direct.alpha_x).max()) < 0.01
+        True
+        """
+        return legendre(self._data)
+
+    def refit(self, scales: slice | ArrayLike) -> xr.Dataset:
+        """The result fitted on fewer scales, without the data.
+
+        It needs a result made with ``keep="all"``, or one of ``dcca``. What cannot be refitted is
+        dropped: ``c20``, ``c02``, ``c11``, ``rho_mf`` and confidence limits.
+
+        Parameters
+        ----------
+        scales
+            A slice of scales, both ends included, or a list of the result's scales.
+
+        Examples
+        --------
+        >>> import xjmfa
+        >>> result = xjmfa.models.binomial(0.3, 0.4, 12).jmfa.spectrum(keep="all")
+        >>> result.jmfa.refit(scales=slice(16, 128)).scale.values
+        array([ 16,  32,  64, 128])
+        """
+        return refit(self._data, scales)
+
+    def scaling_range(self, *, tolerance: float = 0.03) -> xr.Dataset:
+        """``scale_min`` and ``scale_max``: the widest range over which ln chi is straight.
+
+        Each ln chi with orders up to 4 in size is divided by (|p| + |q|)/2, which puts it in units
+        of ln mass, and a line is fitted on the range. The range is straight if, at every scale in
+        it, the RMS distance from those lines is at most ``tolerance``. Both ends are NaN if no 3
+        scales are straight. This only suggests a range; :meth:`refit` applies one.
+
+        Examples
+        --------
+        >>> import xjmfa
+        >>> found = xjmfa.models.binomial(0.3, 0.4, 12).jmfa.spectrum().jmfa.scaling_range()
+        >>> found.scale_min.item(), found.scale_max.item()
+        (8.0, 512.0)
+        """
+        return scaling_range(self._data, tolerance)
+
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        overwrite: bool = False,
+        resume: bool = True,
+        dtype: DTypeLike = "float64",
+        compression: Literal["zlib"] | None = None,
+        progress: bool | None = None,
+    ) -> Path:
+        """Write the result to one netCDF4 file, block by block, and return its path.
+
+        A lazy result is computed on threads or on the active Dask cluster, in bounded memory.
+        ``path`` holds its old file or the complete new one at every moment. Work in progress is
+        kept in the folder ``path + ".partial"``. :func:`xjmfa.open_result` opens the file.
+
+        Parameters
+        ----------
+        path
+            The file to write.
+        overwrite
+            Whether an existing file may be replaced.
+        resume
+            Whether to reuse the finished blocks of an interrupted save of the same data and
+            settings. Blocks of anything else are discarded.
+        dtype
+            "float64", or "float32" for half the size and about 7 digits.
+        compression
+            "zlib" is lossless, but slow, and saves little unless much of the result is NaN. It
+            needs room for an uncompressed copy while it runs.
+        progress
+            Whether to show a bar. By default, for long work in a terminal or notebook.
+        """
+        return save(self._data, path, overwrite, resume, dtype, compression, progress)
+
+    @property
+    def plot(self) -> Plots:
+        """Figures of a result, as in ``result.jmfa.plot.overview()``."""
+        return Plots(self._data)

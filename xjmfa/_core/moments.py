@@ -1,0 +1,83 @@
+"""Box values -> joint moments at one scale, by the cheapest exact route."""
+
+import numpy as np
+
+from xjmfa._core.arrays import Bools, Floats, Ints
+from xjmfa._core.dense import dense_sums, largest_exponents
+from xjmfa._core.gridded import MAX_PANELS, NODES, gridded_sums, panel_counts
+from xjmfa._core.termwise import termwise_moments
+
+# Above this, terms lost to underflow (each below 1e-308) cannot matter to a shifted sum.
+SMALLEST_SUM = 1e-250
+
+
+def gridding_pays(a: Floats, b: Floats, spans: Floats, n_boxes: int) -> Bools:
+    """Whether nodes beat boxes, for pairs whose logs have ``spans`` (pair, 2).
+
+    Costs are in floating-point operations; the constants are measured overheads in that unit.
+    """
+    panels_u, panels_v = panel_counts(a, spans[:, 0]), panel_counts(b, spans[:, 1])
+    per_column = 6.0 * len(a) * len(b) + 40 * (len(a) + len(b))
+    on_nodes = NODES * panels_v * (per_column + 4.0 * len(a) * NODES * panels_u)
+    gridded = on_nodes + 3e3 * n_boxes + 2e5 * panels_u * panels_v + 1e7
+    return (gridded < per_column * n_boxes) & (np.maximum(panels_u, panels_v) <= MAX_PANELS)
+
+
+def joint_moments(
+    logs: Floats, pairs: Ints, a: Floats, b: Floats, log_weight: float, out: Floats
+) -> None:
+    """Write ln chi, mean_log_x and mean_log_y into ``out`` (3, pair, a, b).
+
+    ``logs`` is (series, box) with NaN in empty boxes. A pair with no joint support gets NaN.
+    """
+    low = np.nan_to_num(np.fmin.reduce(logs, axis=1))
+    high = np.nan_to_num(np.fmax.reduce(logs, axis=1))
+    shift_a, shift_b = largest_exponents(a, low, high), largest_exponents(b, low, high)
+
+    gridded = gridding_pays(a, b, (high - low)[pairs], logs.shape[1])
+    if gridded.any():
+        sums = np.empty((len(pairs), 3, len(a), len(b)))
+        for k in np.flatnonzero(gridded):
+            x, y = pairs[k]
+            sums[k] = gridded_sums(logs[x], logs[y], a, b, shift_a[x], shift_b[y])
+        if not gridded.all():
+            sums[~gridded] = dense_sums(logs, pairs[~gridded], a, b, shift_a, shift_b)
+    else:
+        sums = dense_sums(logs, pairs, a, b, shift_a, shift_b)
+
+    chi = sums[:, 0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        np.log(chi, out=out[0])
+        np.divide(sums[:, 1], chi, out=out[1])
+        np.divide(sums[:, 2], chi, out=out[2])
+    out[0] += (shift_a[pairs[:, 0]] + log_weight)[:, :, None]
+    out[0] += shift_b[pairs[:, 1]][:, None, :]
+
+    # Where the two series peak in different boxes, shifting each by its own peak is not enough.
+    for k in np.flatnonzero(chi.min(axis=(1, 2)) < SMALLEST_SUM):
+        both = logs[pairs[k]]
+        both = both[:, ~np.isnan(both).any(axis=0)]
+        if not both.size:
+            out[:, k] = np.nan
+            continue
+        i, j = np.nonzero(chi[k] < SMALLEST_SUM)
+        out[:, k, i, j] = termwise_moments(both, np.column_stack([a[i], b[j]]))
+        out[0, k, i, j] += log_weight
+
+
+def log_cumulants(logs: Floats, pairs: Ints) -> tuple[Floats, Floats, Ints]:
+    """Moments of the logs over each pair's joint support.
+
+    Returns the two means (2, pair); var x, var y and the covariance (3, pair); and the number of
+    boxes in the support (pair).
+    """
+    both = logs[pairs.T]
+    empty = np.isnan(both[0] + both[1])
+    support = logs.shape[1] - np.count_nonzero(empty, axis=1)
+    count = np.where(support > 0, support, np.nan)
+    np.copyto(both, 0, where=empty)
+    means = both.sum(axis=2) / count
+    both -= means[:, :, None]
+    np.copyto(both, 0, where=empty)
+    u, v = both
+    return means, np.stack([np.vecdot(u, u), np.vecdot(v, v), np.vecdot(u, v)]) / count, support

@@ -1,0 +1,1 @@
+"""Which series, pairs and windows; the one engine; the schema of results."""

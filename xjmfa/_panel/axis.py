@@ -1,0 +1,83 @@
+"""The time axis: finding it, and putting it in order."""
+
+from collections.abc import Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from xjmfa._errors import XjmfaError
+from xjmfa._panel.checks import listing
+
+Data = TypeVar("Data", xr.Dataset, xr.DataArray)
+
+
+def label_text(label: Any) -> str:
+    """A label as people write it: a date without its midnight."""
+    if isinstance(label, np.datetime64):
+        label = pd.Timestamp(label)
+    return str(label).removesuffix(" 00:00:00")
+
+
+def _plain_labels(index: pd.Index) -> pd.Index:
+    """Periods, date objects and zoned times as plain UTC times; anything else as it is."""
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if index.dtype == object and index.inferred_type in ("date", "datetime"):
+        index = pd.to_datetime(index, utc=True)
+    if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
+        return index.tz_convert(None)
+    return index
+
+
+def is_calendar(index: pd.Index) -> bool:
+    return isinstance(index, pd.DatetimeIndex | xr.CFTimeIndex)
+
+
+def find_time(
+    data: xr.Dataset | xr.DataArray, dim: Hashable | None, across: Hashable | None = None
+) -> Hashable:
+    """``dim``; else "time"; else the only dimension of dates; else the only dimension."""
+    dims = [name for name in data.dims if name != across]
+    if dim is not None:
+        if dim not in dims:
+            raise XjmfaError(f"`dim={dim!r}` is not among the dimensions {listing(dims)}.")
+        return dim
+    if "time" in dims:
+        return "time"
+    dated = [d for d in dims if d in data.indexes and is_calendar(_plain_labels(data.indexes[d]))]
+    for found in (dated, dims):
+        if len(found) == 1:
+            return found[0]
+    raise XjmfaError(f"Name the time dimension with `dim=`. The dimensions are: {listing(dims)}.")
+
+
+def order_in_time(data: Data, dim: Hashable) -> Data:
+    """``data`` on plain, sorted labels. Missing and repeated times are errors."""
+    if dim not in data.coords:
+        return data
+    given = data.indexes[dim] if dim in data.indexes else data[dim].to_index()
+    index = _plain_labels(given)
+    if isinstance(index, pd.MultiIndex):
+        raise XjmfaError(f"{dim!r} is a MultiIndex. Unstack it, so that time is a dimension.")
+    missing = np.asarray(index.isna() | (np.isinf(index) if index.dtype.kind == "f" else False))
+    if missing.any():
+        raise XjmfaError(
+            f"{dim!r} has a missing time at position {missing.argmax()} ({missing.sum()} in all). "
+            "Drop those rows or give them their times."
+        )
+    if not is_calendar(index) and index.dtype.kind not in "fium" and len(index):
+        raise XjmfaError(
+            f"{dim!r} holds labels such as {index[0]!r}, which are neither times nor numbers. "
+            "Convert them, for instance with pandas.to_datetime."
+        )
+    if index.has_duplicates:
+        repeats = index[index.duplicated()]
+        raise XjmfaError(
+            f"{dim!r} has the repeated time {label_text(repeats[0])} ({len(repeats)} in all). "
+            "Keep one row per time, for instance with drop_duplicates()."
+        )
+    if index is not given or dim not in data.indexes:
+        data = data.assign_coords({dim: (dim, index, data[dim].attrs)})
+    return data if index.is_monotonic_increasing else data.isel({dim: index.argsort()})

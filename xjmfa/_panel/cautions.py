@@ -1,0 +1,67 @@
+"""Warnings about in-memory input and results."""
+
+import warnings
+
+import numpy as np
+import xarray as xr
+
+from xjmfa._core.arrays import Floats
+from xjmfa._errors import XjmfaWarning
+from xjmfa._panel.checks import listing
+from xjmfa._panel.schema import FEW_OBSERVATIONS, FEW_SCALES, OK
+
+# Mean step over mean deviation: 1.4 for noise, above 0.3 for cascades, 0.05 for a decade of prices.
+LEVEL_ROUGHNESS = 0.2
+# From warn() out through this module, the engine, the analysis and the accessor to the user.
+STACK_LEVEL = 5
+
+
+def looks_like_levels(series: Floats) -> bool:
+    """Whether ``series`` (time) is positive and moves little from one step to the next."""
+    if np.isnan(series).any():
+        series = series[~np.isnan(series)]
+    if len(series) < 100 or series.min() <= 0:
+        return False
+    series = series / series.max()
+    step, spread = np.abs(np.diff(series)).mean(), np.abs(series - series.mean()).mean()
+    return bool(0 < step < LEVEL_ROUGHNESS * spread)
+
+
+def warn_of_levels(values: Floats, names: list[str]) -> None:
+    """Check each series of ``values`` (..., series, time), in its first broadcast cell."""
+    first = values.reshape(-1, *values.shape[-2:])[0]
+    if found := [n for n, series in zip(names, first, strict=True) if looks_like_levels(series)]:
+        warnings.warn(
+            f"The values of {listing(found)} look like price levels, whose spectrum is a "
+            "meaningless point. If they are prices, analyse volatility() or returns() instead.",
+            XjmfaWarning,
+            stacklevel=STACK_LEVEL,
+        )
+
+
+def result_cautions(result: xr.Dataset) -> list[str]:
+    """What a reader of ``result`` should know about its missing cells and empty boxes."""
+    status, found = result["status"].values, []
+
+    def pairs(mask: np.ndarray) -> str:
+        return listing(result["pair"].values[mask.any(-1).reshape(-1, mask.shape[-2]).any(0)], 3)
+
+    if (failed := status != OK).any():
+        found.append(
+            f"{failed.sum():,} of {status.size:,} pair-windows are NaN: "
+            f"{(status == FEW_OBSERVATIONS).sum():,} have too few observations and "
+            f"{(status == FEW_SCALES).sum():,} too few usable scales ({pairs(failed)}). "
+            "See the variable 'status'."
+        )
+    if (holed := result["n_empty"].values.any(axis=-1) & ~failed).any():
+        found.append(
+            f"{holed.sum():,} of {status.size:,} pair-windows have empty boxes, which were left "
+            f"out ({pairs(holed)}). Negative orders need care: see the variable 'n_empty', and "
+            "consider larger `scales=`."
+        )
+    return found
+
+
+def warn_of_result(result: xr.Dataset) -> None:
+    for message in result_cautions(result):
+        warnings.warn(message, XjmfaWarning, stacklevel=STACK_LEVEL)

@@ -1,0 +1,98 @@
+"""Bivariate fractional Brownian motion."""
+
+import math
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from xjmfa._core.arrays import Floats
+from xjmfa._errors import XjmfaError
+from xjmfa._panel.checks import check_number, check_whole
+from xjmfa.models._circulant import Seed, eigenvalues, seed_attrs, simulate
+from xjmfa.models._labels import MAX_POINTS, labelled_pair, labelled_spectrum
+
+
+def bivariate_fbm(
+    n: int, hx: float, hy: float, rho: float, *, seed: Seed, increments: bool = False
+) -> xr.Dataset:
+    """An exact sample of well-balanced bivariate fractional Brownian motion.
+
+    With g(H, k) = (|k - 1|**H - 2 |k|**H + |k + 1|**H) / 2, the increments have the covariances
+    g(2 hx, k), g(2 hy, k) and rho g(hx + hy, k) at lag k.
+
+    Parameters
+    ----------
+    n
+        The number of points, at most 2**24.
+    hx, hy
+        The Hurst exponents, strictly between 0 and 1.
+    rho
+        The correlation of simultaneous increments. Unequal exponents limit its size; a value past
+        the limit is refused, and the error gives the limit.
+    seed
+        A whole number or a NumPy generator.
+    increments
+        Return the increments instead of their cumulative sum.
+
+    Examples
+    --------
+    >>> noise = bivariate_fbm(2**16, 0.1, 0.5, 0.5, seed=1, increments=True)
+    >>> round(float((noise.x * noise.y).mean()), 1)
+    0.5
+    """
+    n = check_whole("n", n, 2, MAX_POINTS)
+    hx, hy = check_number("hx", hx, 0, 1, ends=False), check_number("hy", hy, 0, 1, ends=False)
+    rho = check_number("rho", rho, -1, 1)
+    bound = math.sqrt(_strength(2 * hx) * _strength(2 * hy)) / _strength(hx + hy)
+    if abs(rho) > bound + 1e-12:
+        raise XjmfaError(
+            f"No bivariate fBm with hx={hx:g} and hy={hy:g} has `rho={rho:g}`: "
+            f"|rho| must be at most {_round_down(bound)}."
+        )
+    xx, yy, xy = (eigenvalues(_covariance(power, n)) for power in (2 * hx, 2 * hy, hx + hy))
+    reach = np.min(np.sqrt(np.maximum(xx * yy, 0)) / np.maximum(np.abs(xy), 1e-300))
+    if abs(rho) > reach + 1e-12:
+        raise XjmfaError(
+            f"`rho={rho:g}` is too near its bound of {_round_down(bound)} for an exact simulation "
+            f"of {n:,} points, which reaches |rho| = {_round_down(reach)}."
+        )
+    steps = simulate(xx, yy, rho * xy, seed)
+    x, y = steps if increments else steps.cumsum(axis=1)
+    model = "bivariate fBm increments" if increments else "bivariate fBm"
+    return labelled_pair(x, y, model=model, hx=hx, hy=hy, rho=rho, **seed_attrs(seed))
+
+
+def fbm_spectrum(
+    hx: float = 1.0, hy: float = 1.0, *, p: ArrayLike | None = None, q: ArrayLike | None = None
+) -> xr.Dataset:
+    """The monofractal spectrum tau = hx p/2 + hy q/2 - 1, on the orders ``p`` and ``q``.
+
+    DFA and DMA of the increments of :func:`bivariate_fbm` tend to it. The partition function of
+    their absolute values tends to the default, hx = hy = 1, whatever the Hurst exponents are.
+
+    Examples
+    --------
+    >>> fbm_spectrum().tau.sel(p=2, q=4).item()
+    2.0
+    """
+    hx, hy = check_number("hx", hx, 0, 1), check_number("hy", hy, 0, 1)
+    return labelled_spectrum(
+        lambda a, b: (hx * a + hy * b - 1, hx, hy), p, q, model="bivariate fBm", hx=hx, hy=hy
+    )
+
+
+def _strength(power: float) -> float:
+    return math.gamma(power + 1) * math.sin(math.pi * power / 2)
+
+
+def _round_down(value: float) -> float:
+    return math.floor(value * 1e4) / 1e4
+
+
+def _covariance(power: float, n: int) -> Floats:
+    """g(power, k) for k from 0 to n, in a form that does not cancel at long lags."""
+    k = np.arange(2, n + 1)
+    even, odd = power / 2 * np.log1p(-1 / k**2), power * np.arctanh(1 / k)
+    far = k**power * (np.expm1(even) * np.cosh(odd) + 2 * np.sinh(odd / 2) ** 2)
+    return np.concatenate([[1, 2 ** (power - 1) - 1], far])
