@@ -287,7 +287,7 @@ class OnData:
         -------
         xarray.Dataset
             ``observed``, ``null_mean``, ``null_std``, ``p_value`` and ``p_adjusted`` on (pair,
-            window, statistic); ``n_empty``, ``n_obs`` and ``status``. ``p_adjusted`` controls each
+            window, statistic); ``n_obs`` and ``status``. ``p_adjusted`` controls each
             statistic's false discovery rate over all the pairs and windows of the call.
 
         Examples

@@ -78,13 +78,14 @@ class OnResults:
         """
         return refit(self._data, scales)
 
-    def scaling_range(self, *, tolerance: float = 0.03) -> xr.Dataset:
+    def scaling_range(self, *, tolerance: float = 0.02) -> xr.Dataset:
         """``scale_min`` and ``scale_max``: the widest range over which ln chi is straight.
 
         Each ln chi with orders up to 4 in size is divided by (|p| + |q|)/2, which puts it in units
-        of ln mass, and a line is fitted on the range. The range is straight if, at every scale in
-        it, the RMS distance from those lines is at most ``tolerance``. Both ends are NaN if no 3
-        scales are straight. This only suggests a range; :meth:`refit` applies one.
+        of ln mass, and fitted on the range with a line and with a cubic. The range is straight if,
+        at every scale in it, the RMS over the orders of the gap between the two is at most
+        ``tolerance``. Both ends are NaN if no 3 scales are straight. This only suggests a range;
+        :meth:`refit` applies one.
 
         Examples
         --------

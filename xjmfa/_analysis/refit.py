@@ -67,7 +67,7 @@ def _choose(held: Ints, scales: slice | ArrayLike) -> Ints:
 
 
 def _lines(values: Floats, scales: Ints) -> list[Floats]:
-    return list(fit_lines(values.swapaxes(1, 2), scales))
+    return fit_lines(values.swapaxes(1, 2), scales)
 
 
 def _slopes(values: Floats, scales: Ints) -> list[Floats]:

@@ -53,7 +53,10 @@ def _widest(values: Floats, scales: Ints, tolerance: float) -> list[Floats]:
 
 
 def _bend(lines: Floats, scales: Ints) -> Floats:
-    """The RMS over the orders of the distance from the fitted line, at the worst scale."""
-    basis = np.linalg.qr(np.vander(np.log(scales), 2))[0]
-    residuals = lines - lines @ basis @ basis.T
-    return np.sqrt(np.mean(residuals**2, axis=1)).max(axis=1)
+    """The RMS over the orders of the gap between a fitted cubic and line, at the worst scale.
+
+    The cubic follows a bend, but not the scatter from one scale to the next.
+    """
+    centred = np.log(scales) - np.log(scales).mean()
+    curved = np.linalg.qr(np.vander(centred, 4, increasing=True))[0][:, 2:]
+    return np.sqrt(np.mean((lines @ curved @ curved.T) ** 2, axis=1)).max(axis=1)

@@ -62,7 +62,8 @@ def significance(
         seconds=n * seconds,
         batch=1,
     )
-    result = run(request, job)
+    # n_empty has served its warning; without it the result is a plain table.
+    result = run(request, job).drop_dims("scale").assign_attrs(scales=describe_grid(scales))
     return result.assign(p_adjusted=adjust(result["p_value"]))
 
 

@@ -45,7 +45,7 @@ def uniorder(
 def _compute(series: Floats, pairs: Ints, boxes: Boxes, q: Floats) -> Arrays:
     moments, n_empty = measure_diagonals(series, pairs, boxes, q)
     flat = moments.reshape(*moments.shape[:3], -1)
-    tau, r2, stderr = fit_lines(flat[0], boxes.scales).reshape(3, len(pairs), 3, len(q))
+    tau, r2, stderr = np.reshape(fit_lines(flat[0], boxes.scales), (3, len(pairs), 3, len(q)))
     alpha = fit_slopes(flat[1], boxes.scales).reshape(tau.shape)
     log_chi, mean_log = np.moveaxis(moments, 2, -1)
     return {

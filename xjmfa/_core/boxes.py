@@ -82,7 +82,9 @@ class Boxes:
         for scale in self.fitting(n):
             starts = self.starts(n, scale)
             behind, ahead = self.margins(scale)
-            boxed = sliding_window_view(steps, behind + scale + ahead, axis=1)[:, starts - behind]
+            stretches = sliding_window_view(steps, behind + scale + ahead, axis=1)
+            covers = starts[:: (n - behind - ahead) // scale] - behind
+            boxed = np.concatenate([stretches[:, first::scale] for first in covers], axis=1)
             if self.method == "dfa":
                 residuals = remove_polynomial(boxed, self.degree)
             else:

@@ -4,8 +4,8 @@ import numpy as np
 
 from xjmfa._core.arrays import Arrays, Floats, Ints
 from xjmfa._core.boxes import Boxes
+from xjmfa._core.powers import Orders, power_sums, split_orders
 from xjmfa._core.regression import fit_slopes
-from xjmfa._core.termwise import termwise_moments
 
 # Below this, ln(mean)/q has lost more digits than its series about q = 0 leaves out.
 TINY_ORDER = 1e-6
@@ -15,57 +15,56 @@ def measure_fluctuations(
     series: Floats, pairs: Ints, boxes: Boxes, q: Floats, covariance: str
 ) -> Arrays:
     """fluctuation and rho as (pair, scale, q), and n_empty (pair, scale)."""
-    shape = (len(pairs), len(boxes.scales))
-    fluctuation, rho = np.full((2, *shape, len(q)), np.nan)
+    shape, orders = (len(pairs), len(boxes.scales)), split_orders(q)
+    # ln of the power means of sqrt|c|, F_x, F_y and, if asked for, the pointwise sqrt(c).
+    log_means = np.full((3 + (covariance == "pointwise"), *shape, len(q)), np.nan)
+    balance = np.full((*shape, len(q)), np.nan)
     n_empty = np.zeros(shape, np.int64)
-    positive = q > 0
     for k, (logs, residuals, units) in enumerate(boxes.detrended(series)):
         for index, (x, y) in enumerate(pairs):
             support = ~np.isnan(logs[x] + logs[y])
-            n_empty[index, k] = np.count_nonzero(~support)
+            n_empty[index, k] = len(support) - np.count_nonzero(support)
             if not support.any():
                 continue
-            log_unit = (np.log(units[[x, y]]).sum() - np.log(boxes.scales[k])) / 2
-            c = np.vecdot(residuals[x], residuals[y])[support]
-            log_mean, balance = _signed_means(c, q, log_unit)
-            own = sum(_log_means(logs[i, support], q[positive]) for i in (x, y)) / 2
-            rho[index, k, positive] = balance[positive] * np.exp(
-                q[positive] * (log_mean[positive] - own)
-            )
+            sums = [np.vecdot(residuals[x], residuals[y])]
             if covariance == "pointwise":
-                c = np.vecdot(np.abs(residuals[x]), np.abs(residuals[y]))[support]
-                log_mean, _ = _signed_means(c, q, log_unit)
-            sign = np.ones(len(q))
-            if covariance == "signed":
-                sign = np.sign(balance)
-                with np.errstate(divide="ignore", invalid="ignore"):
-                    log_mean += np.log(np.abs(balance)) / np.where(q == 0, np.nan, q)
-            with np.errstate(over="ignore", invalid="ignore"):
-                fluctuation[index, k] = sign * np.exp(log_mean)
+                sums.append(np.vecdot(np.abs(residuals[x]), np.abs(residuals[y])))
+            log_unit = np.log(units[x]) + np.log(units[y]) - np.log(boxes.scales[k])
+            with np.errstate(divide="ignore"):
+                cross = (np.log(np.abs(sums)) + log_unit) / 2
+            rows = np.vstack([cross[0], logs[x], logs[y], cross[1:]])[:, support]
+            found, signs = _power_means(rows, np.sign(sums[0][support]), orders)
+            log_means[:, index, k], balance[index, k] = found, signs[0]
+
+    with np.errstate(all="ignore"):  # a covariance of exactly zero has an infinite logarithm
+        excess = log_means[0] - (log_means[1] + log_means[2]) / 2
+        rho = np.where(q > 0, balance * np.exp(q * excess), np.nan)
+        if covariance == "signed":
+            root = np.log(np.abs(balance)) / np.where(q == 0, np.nan, q)
+            fluctuation = np.sign(balance) * np.exp(log_means[0] + root)
+        else:
+            fluctuation = np.exp(log_means[-1 if covariance == "pointwise" else 0])
     return {"fluctuation": fluctuation, "rho": rho, "n_empty": n_empty}
 
 
-def _log_means(logs: Floats, q: Floats) -> Floats:
-    """ln mean(exp(q logs)) / q, for q other than 0."""
-    return (termwise_moments(logs[None], q[:, None])[0] - np.log(len(logs))) / q
-
-
-def _signed_means(c: Floats, q: Floats, log_unit: float) -> tuple[Floats, Floats]:
-    """ln mean(|c|^(q/2))^(1/q) + log_unit, and the mean of sign(c) under the weights |c|^(q/2)."""
-    nonzero = c[c != 0]
-    if not nonzero.size:
-        return np.full(len(q), -np.inf), np.zeros(len(q))
-    logs = np.log(np.abs(nonzero)) / 2 + log_unit
-    # The signs ride along as a second row of order 0, so that their weighted mean comes back.
-    orders = np.column_stack([q, np.zeros(len(q))])
-    log_sum, _, balance = termwise_moments(np.stack([logs, np.sign(nonzero)]), orders)
-    log_mean = (log_sum - np.log(len(c))) / np.where(q == 0, 1, q)
-    if len(nonzero) < len(c):
-        log_mean[q <= 0] = -np.inf
-    else:
+def _power_means(logs: Floats, signs: Floats, orders: Orders) -> tuple[Floats, Floats]:
+    """ln mean(exp(q logs)) / q, and the mean of ``signs`` under those weights, each (row, q)."""
+    q, count = orders.q, logs.shape[1]
+    if np.isfinite(logs).all():
+        log_sums, balance = power_sums(logs, np.broadcast_to(signs, logs.shape), orders)
         tiny = np.abs(q) < TINY_ORDER
-        log_mean[tiny] = logs.mean() + q[tiny] * logs.var() / 2
-    return log_mean, balance
+        means = (log_sums - np.log(count)) / np.where(tiny, 1, q)
+        centre = logs.sum(axis=1, keepdims=True) / count
+        variance = np.vecdot(logs - centre, logs - centre)[:, None] / count
+        means[:, tiny] = centre + q[tiny] * variance / 2
+        return means, balance
+    # A box of value zero adds nothing at positive orders, and makes the mean zero at the others.
+    means, balance = np.full((len(logs), len(q)), -np.inf), np.zeros((len(logs), len(q)))
+    for row, kept in enumerate(np.isfinite(logs)):
+        if kept.any():
+            (mean,), (balance[row],) = _power_means(logs[row, kept][None], signs[kept], orders)
+            means[row, q > 0] = mean[q > 0] + np.log(kept.mean()) / q[q > 0]
+    return means, balance
 
 
 def fit_hurst(fluctuation: Floats, scales: Ints) -> Floats:

@@ -1,7 +1,7 @@
 """Residuals of a cumulative sum about its local trend.
 
 Each box restarts the sum. Both trends remove the constant that this leaves out, and a quiet box
-keeps its digits however far the whole profile has wandered. Both functions overwrite ``steps``.
+keeps its digits however far the whole profile has wandered. ``steps`` may be overwritten.
 """
 
 from functools import lru_cache
@@ -9,6 +9,9 @@ from functools import lru_cache
 import numpy as np
 
 from xjmfa._core.arrays import Floats
+
+# The residuals are linear in the steps. Up to this size, one product beats summing and fitting.
+SMALL_BOX = 128
 
 
 def _profile(steps: Floats) -> Floats:
@@ -21,12 +24,22 @@ def _orthonormal_polynomials(scale: int, degree: int) -> Floats:
     return np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, scale), degree))[0]
 
 
-def remove_polynomial(steps: Floats, degree: int) -> Floats:
-    """DFA residuals of ``steps`` (..., sample)."""
-    profile = _profile(steps)
-    basis = _orthonormal_polynomials(steps.shape[-1], degree)
+@lru_cache(maxsize=64)
+def _residuals_of_unit_steps(scale: int, degree: int) -> Floats:
+    return _without_polynomial(_profile(np.eye(scale)), degree)
+
+
+def _without_polynomial(profile: Floats, degree: int) -> Floats:
+    basis = _orthonormal_polynomials(profile.shape[-1], degree)
     profile -= (profile @ basis) @ basis.T
     return profile
+
+
+def remove_polynomial(steps: Floats, degree: int) -> Floats:
+    """DFA residuals of ``steps`` (..., sample)."""
+    if steps.shape[-1] <= SMALL_BOX:
+        return steps @ _residuals_of_unit_steps(steps.shape[-1], degree)
+    return _without_polynomial(_profile(steps), degree)
 
 
 def remove_moving_average(steps: Floats, behind: int, ahead: int) -> Floats:

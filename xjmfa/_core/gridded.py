@@ -61,13 +61,13 @@ def _node_weights(u: Floats, v: Floats, a: Floats, b: Floats) -> tuple[Floats, F
 
 
 def gridded_sums(
-    u: Floats, v: Floats, a: Floats, b: Floats, shift_a: Floats, shift_b: Floats
-) -> Floats:
-    """Sums of (1, u, v) exp(a u + b v - shifts) over one pair's joint support, as (3, a, b)."""
-    out = np.zeros((1, 3, len(a), len(b)))
+    u: Floats, v: Floats, a: Floats, b: Floats, shift_a: Floats, shift_b: Floats, out: Floats
+) -> None:
+    """Write one pair's sums of (1, u, v) exp(a u + b v - shifts) into ``out`` (3, 1, a, b)."""
     support = ~np.isnan(u + v)
-    if support.any():
-        nodes_u, nodes_v, weights = _node_weights(u[support], v[support], a, b)
-        left = factors(nodes_u[None], a, shift_a[None])[0] @ weights
-        multiply(left, factors(nodes_v[None], b, shift_b[None]), out)
-    return out[0]
+    if not support.any():
+        out[...] = 0
+        return
+    nodes_u, nodes_v, weights = _node_weights(u[support], v[support], a, b)
+    left = weights.T @ factors(nodes_u[None], a, shift_a[None], "x")
+    multiply(left, factors(nodes_v[None], b, shift_b[None], "y"), out)

@@ -5,6 +5,7 @@ import numpy as np
 from xjmfa._core.arrays import Bools, Floats, Ints
 from xjmfa._core.dense import dense_sums, largest_exponents
 from xjmfa._core.gridded import MAX_PANELS, NODES, gridded_sums, panel_counts
+from xjmfa._core.scratch import scratch
 from xjmfa._core.termwise import termwise_moments
 
 # Above this, terms lost to underflow (each below 1e-308) cannot matter to a shifted sum.
@@ -30,28 +31,29 @@ def joint_moments(
 
     ``logs`` is (series, box) with NaN in empty boxes. A pair with no joint support gets NaN.
     """
-    low = np.nan_to_num(np.fmin.reduce(logs, axis=1))
-    high = np.nan_to_num(np.fmax.reduce(logs, axis=1))
+    low, high = np.fmin.reduce(logs, axis=1), np.fmax.reduce(logs, axis=1)
+    dead = np.isnan(low)
+    low[dead] = high[dead] = 0
     shift_a, shift_b = largest_exponents(a, low, high), largest_exponents(b, low, high)
 
+    sums = scratch("sums", *out.shape)
     gridded = gridding_pays(a, b, (high - low)[pairs], logs.shape[1])
-    if gridded.any():
-        sums = np.empty((len(pairs), 3, len(a), len(b)))
-        for k in np.flatnonzero(gridded):
-            x, y = pairs[k]
-            sums[k] = gridded_sums(logs[x], logs[y], a, b, shift_a[x], shift_b[y])
-        if not gridded.all():
-            sums[~gridded] = dense_sums(logs, pairs[~gridded], a, b, shift_a, shift_b)
-    else:
-        sums = dense_sums(logs, pairs, a, b, shift_a, shift_b)
+    if n_dense := np.count_nonzero(~gridded):
+        dense_sums(logs, pairs[~gridded], a, b, shift_a, shift_b, sums[:, :n_dense])
+        if n_dense < len(pairs):
+            sums[:, ~gridded] = sums[:, :n_dense].copy()
+    for k in np.flatnonzero(gridded):
+        x, y = pairs[k]
+        gridded_sums(logs[x], logs[y], a, b, shift_a[x], shift_b[y], sums[:, k : k + 1])
 
-    chi = sums[:, 0]
+    chi = sums[0]
     with np.errstate(divide="ignore", invalid="ignore"):
         np.log(chi, out=out[0])
-        np.divide(sums[:, 1], chi, out=out[1])
-        np.divide(sums[:, 2], chi, out=out[2])
-    out[0] += (shift_a[pairs[:, 0]] + log_weight)[:, :, None]
-    out[0] += shift_b[pairs[:, 1]][:, None, :]
+        np.divide(sums[1:], chi, out=out[1:])
+    # The shifts' outer sum, as a product: NumPy broadcasts slowly along short rows.
+    rows, columns = np.ones((len(pairs), len(a), 2)), np.ones((len(pairs), 2, len(b)))
+    rows[:, :, 0], columns[:, 1] = shift_a[pairs[:, 0]] + log_weight, shift_b[pairs[:, 1]]
+    out[0] += np.matmul(rows, columns, out=sums[1])
 
     # Where the two series peak in different boxes, shifting each by its own peak is not enough.
     for k in np.flatnonzero(chi.min(axis=(1, 2)) < SMALLEST_SUM):
@@ -71,8 +73,8 @@ def log_cumulants(logs: Floats, pairs: Ints) -> tuple[Floats, Floats, Ints]:
     Returns the two means (2, pair); var x, var y and the covariance (3, pair); and the number of
     boxes in the support (pair).
     """
-    both = logs[pairs.T]
-    empty = np.isnan(both[0] + both[1])
+    both = logs.take(pairs.T, 0, scratch("logs", 2, len(pairs), logs.shape[1]), mode="clip")
+    empty = np.isnan(logs)[pairs.T].any(axis=0)
     support = logs.shape[1] - np.count_nonzero(empty, axis=1)
     count = np.where(support > 0, support, np.nan)
     np.copyto(both, 0, where=empty)

@@ -1,4 +1,4 @@
-"""Sums in which each cell is shifted by its own largest term, so that nothing underflows."""
+"""The joint sums with each cell shifted by its own largest term, so that nothing underflows."""
 
 import numpy as np
 
@@ -8,19 +8,17 @@ BLOCK_ENTRIES = 2**17
 
 
 def termwise_moments(logs: Floats, orders: Floats) -> Floats:
-    """ln sum exp(orders . logs), then the mean of each row of ``logs`` under those weights.
+    """ln sum exp(a u + b v), and the means of u and v under those weights, as (3, cell).
 
-    ``logs`` is (k, box) without NaN and ``orders`` (cell, k). Returns (1 + k, cell).
+    ``logs`` is (2, box), without NaN, and ``orders`` is (cell, 2).
     """
-    out = np.empty((1 + len(logs), len(orders)))
-    rows = np.vstack([np.ones(logs.shape[1]), logs])
+    out = np.empty((3, len(orders)))
     block = max(1, BLOCK_ENTRIES // logs.shape[1])
     for start in range(0, len(orders), block):
         cells = slice(start, start + block)
-        terms = np.dot(orders[cells], logs)
-        peak = terms.max(axis=1, keepdims=True)
-        terms -= peak
-        sums = rows @ np.exp(terms, out=terms).T
-        out[0, cells] = np.log(sums[0]) + peak[:, 0]
-        out[1:, cells] = sums[1:] / sums[0]
+        exponents = orders[cells] @ logs
+        peak = exponents.max(axis=1)
+        terms = np.exp(exponents - peak[:, None])
+        total = terms.sum(axis=1)
+        out[0, cells], out[1:, cells] = np.log(total) + peak, logs @ terms.T / total
     return out

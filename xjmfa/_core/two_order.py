@@ -8,6 +8,7 @@ from xjmfa._core.arrays import Arrays, Floats, Ints
 from xjmfa._core.boxes import Boxes
 from xjmfa._core.moments import joint_moments, log_cumulants
 from xjmfa._core.regression import fit_lines, fit_slopes
+from xjmfa._core.scratch import scratch
 
 CUMULANTS = ("c20", "c02", "c11")
 
@@ -22,9 +23,12 @@ class Scaling:
 
 
 def measure_scaling(series: Floats, pairs: Ints, boxes: Boxes, a: Floats, b: Floats) -> Scaling:
-    """Moments of ``series`` (series, time) at the half-orders a = p/2 and b = q/2."""
+    """Moments of ``series`` (series, time) at the half-orders a = p/2 and b = q/2.
+
+    The moments are scratch space: use or copy them before the next call.
+    """
     n, shape = series.shape[1], (len(pairs), len(boxes.scales))
-    moments = np.empty((3, *shape, len(a), len(b)))
+    moments = scratch("moments", 3, *shape, len(a), len(b))
     moments[:, :, len(boxes.fitting(n)) :] = np.nan
     cumulants = np.full((3, *shape), np.nan)
     n_empty = np.zeros(shape, np.int64)
@@ -57,7 +61,10 @@ def legendre_transform(
     value: Floats, along_x: Floats, along_y: Floats, a: Floats, b: Floats
 ) -> Floats:
     """f from tau and the alphas; and, regression being linear, the entropy from the moments."""
-    return a[:, None] * along_x + b * along_y - value
+    transform = a[:, None] * along_x
+    transform += b * along_y
+    transform -= value
+    return transform
 
 
 def fit_cumulants(cumulants: Floats, scales: Ints) -> Arrays:

@@ -1,6 +1,7 @@
 """Warnings about in-memory input and results."""
 
 import warnings
+from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
@@ -27,16 +28,13 @@ def looks_like_levels(series: Floats) -> bool:
     return bool(0 < step < LEVEL_ROUGHNESS * spread)
 
 
-def warn_of_levels(values: Floats, names: list[str]) -> None:
-    """Check each series of ``values`` (..., series, time), in its first broadcast cell."""
-    first = values.reshape(-1, *values.shape[-2:])[0]
-    if found := [n for n, series in zip(names, first, strict=True) if looks_like_levels(series)]:
-        warnings.warn(
-            f"The values of {listing(found)} look like price levels, whose spectrum is a "
-            "meaningless point. If they are prices, analyse volatility() or returns() instead.",
-            XjmfaWarning,
-            stacklevel=STACK_LEVEL,
-        )
+def level_cautions(series: Mapping[str, Floats]) -> list[str]:
+    found = [name for name, values in series.items() if looks_like_levels(values)]
+    message = (
+        f"The values of {listing(found)} look like price levels, whose spectrum is a meaningless "
+        "point. If they are prices, analyse volatility() or returns() instead."
+    )
+    return [message] if found else []
 
 
 def result_cautions(result: xr.Dataset) -> list[str]:
@@ -62,6 +60,6 @@ def result_cautions(result: xr.Dataset) -> list[str]:
     return found
 
 
-def warn_of_result(result: xr.Dataset) -> None:
-    for message in result_cautions(result):
+def warn(cautions: list[str]) -> None:
+    for message in cautions:
         warnings.warn(message, XjmfaWarning, stacklevel=STACK_LEVEL)

@@ -38,6 +38,11 @@ def listing(names: Iterable[Any], most: int = 8) -> str:
     return ", ".join(quoted[:most]) + rest if quoted else "none"
 
 
+def printable(text: Any) -> str:
+    """Users' text with line ends, terminal escapes and other control characters spelled out."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
 def size_text(n_bytes: float) -> str:
     power = min(5, max(1, int(math.log(max(n_bytes, 1), 1024))))
     return f"{n_bytes / 1024**power:,.1f} {'KMGTP'[power - 1]}iB"

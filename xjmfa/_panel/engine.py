@@ -11,7 +11,7 @@ import xarray as xr
 from xjmfa._core.arrays import Arrays, Floats, renumber
 from xjmfa._errors import XjmfaError
 from xjmfa._panel.block import Job, fill_block
-from xjmfa._panel.cautions import warn_of_levels, warn_of_result
+from xjmfa._panel.cautions import level_cautions, result_cautions, warn
 from xjmfa._panel.checks import size_text
 from xjmfa._panel.chunks import MEMORY_LIMIT, cells_per_task, plan_chunks
 from xjmfa._panel.graph import lazy_variables
@@ -46,7 +46,8 @@ def run(request: Request, job: Job) -> xr.Dataset:
         values = panel.values()
         panel.places().check(values, [0] * values.ndim, request.signed)
         if not lazy:
-            warn_of_levels(values, panel.names)
+            first_cell = values[(0,) * len(panel.sizes)]
+            warn(level_cautions(dict(zip(panel.names, first_cell, strict=True))))
         request = replace(request, panel=replace(panel, parts=[values]))
     arrays: dict[str, Any]
     if lazy:
@@ -67,7 +68,7 @@ def run(request: Request, job: Job) -> xr.Dataset:
         {**job.attrs, **request.attrs(), "xjmfa_version": __version__, "xjmfa_format": FORMAT},
     )
     if not lazy:
-        warn_of_result(result)
+        warn(result_cautions(result))
     return result
 
 

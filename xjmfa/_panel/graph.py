@@ -25,8 +25,7 @@ from xjmfa._panel.schema import dtype_of
 from xjmfa._version import __version__
 
 INPUT_PREFIX = "xjmfa-input-"
-# Each series is an input of its own until the blocks would have more dependencies than this.
-# Past it, neighbours travel together: schedulers slow down with the number of edges.
+# Between inputs and blocks. Schedulers slow down with the number of edges.
 MAX_EDGES = 100_000
 
 
@@ -51,9 +50,21 @@ def _compute_block(
     return out
 
 
-def _source(request: Request, cell_slices: Sequence[list[slice]], group: int) -> da.Array:
+def _group_starts(needs: list[Ints], blocks_each: int) -> Ints:
+    """The first series of each input, given the series that each slice of pairs ``needs``.
+
+    Neighbours that are always needed together travel together. If that leaves too many edges in
+    the graph, groups grow further, and a task gets a few series that it does not use.
+    """
+    runs = [np.setxor1d(used, used + 1) for used in needs]  # where runs of neighbours begin and end
+    starts = np.unique(np.concatenate(runs))[:-1]
+    counts = [len(np.unique(np.searchsorted(starts, used, "right"))) for used in needs]
+    return starts[:: min(ceil(sum(counts) * blocks_each / MAX_EDGES), max(counts))]
+
+
+def _source(request: Request, cell_slices: Sequence[list[slice]], sizes: Ints) -> da.Array:
     values = request.panel.values()
-    leading = (*map(_lengths, cell_slices), group)
+    leading = (*map(_lengths, cell_slices), tuple(sizes.tolist()))
     if isinstance(values, da.Array):
         return values.rechunk(dict(enumerate(leading)))
     return da.from_array(values, chunks=(*leading, ceil(request.windows.length)))
@@ -65,23 +76,24 @@ def lazy_variables(request: Request, job: Job, slices: list[list[slice]]) -> dic
     *cell_slices, pair_slices, window_slices = slices
     cells = list(product(*(range(len(along)) for along in cell_slices)))
     needs = [renumber(panel.pairs[part]) for part in pair_slices]
-    edges = sum(len(used) for used, _ in needs) * len(window_slices) * len(cells)
-    group = min(ceil(edges / MAX_EDGES), max(len(used) for used, _ in needs))
+    firsts = _group_starts([used for used, _ in needs], len(window_slices) * len(cells))
+    sizes = np.diff(firsts, append=len(panel.names))
 
-    source, places = _source(request, cell_slices, group), panel.places()
+    source, places = _source(request, cell_slices, sizes), panel.places()
     token = tokenize(
         source.name, places, panel.pairs, windows, request.min_obs, job, slices, __version__
     )
     input_name, block_name = INPUT_PREFIX + token, f"xjmfa-block-{token}"
-    places_key, job_key = f"xjmfa-places-{token}", f"xjmfa-job-{token}"
+    places_key = f"xjmfa-places-{token}"
     inputs: dict[Any, Any] = {places_key: DataNode(places_key, places)}
-    blocks: dict[Any, Any] = {job_key: DataNode(job_key, job)}
+    blocks: dict[Any, Any] = {}
 
     # For each slice of pairs: the groups that it needs, and its series' rows once they are joined.
     joined = []
     for used, pairs in needs:
-        groups, position = np.unique(used // group, return_inverse=True)
-        joined.append((groups.tolist(), position * group + used % group, pairs))
+        groups, at = np.unique(np.searchsorted(firsts, used, "right") - 1, return_inverse=True)
+        shifts = np.cumsum(sizes[groups]) - sizes[groups] - firsts[groups]
+        joined.append((groups.tolist(), used + shifts[at], pairs))
 
     bounds = np.cumsum([0, *source.chunks[-1]])
     for cell, (w, part) in product(cells, enumerate(window_slices)):
@@ -93,7 +105,7 @@ def lazy_variables(request: Request, job: Job, slices: list[list[slice]]) -> dic
         for g in range(source.numblocks[-2]):
             key = (input_name, *cell, g, w)
             chunks = [TaskRef((source.name, *cell, g, t)) for t in range(first, last + 1)]
-            offsets = [*corner, g * group, start]
+            offsets = [*corner, int(firsts[g]), start]
             inputs[key] = Task(
                 key, _cut_input, TaskRef(places_key), offsets, times, request.signed, *chunks
             )
@@ -102,7 +114,7 @@ def lazy_variables(request: Request, job: Job, slices: list[list[slice]]) -> dic
         for k, (groups, rows, pairs) in enumerate(joined):
             key = (block_name, *cell, k, w)
             needed = [refs[g] for g in groups]
-            blocks[key] = Task(key, _compute_block, TaskRef(job_key), rows, pairs, *spans, *needed)
+            blocks[key] = Task(key, _compute_block, job, rows, pairs, *spans, *needed)
 
     graph = source.__dask_graph__()
     assert isinstance(graph, HighLevelGraph)

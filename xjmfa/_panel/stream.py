@@ -8,11 +8,11 @@ A unit is submitted once, and held only until its last consumer has been submitt
 
 from collections import Counter, deque
 from collections.abc import Generator, Hashable, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, cast
+from typing import Any
 from uuid import uuid4
 
 import dask.array as da
@@ -21,12 +21,16 @@ from dask.core import toposort
 from dask.highlevelgraph import HighLevelGraph
 from dask.local import get_sync
 from dask.task_spec import DataNode, Task, TaskRef
+from dask.utils import key_split
 
 from xjmfa._panel.scheduler import active_client, local_threads
 
 # Blocks in flight, beyond one for each thread: enough to cover the time that a block is written.
 AHEAD = 3
 MAX_IN_FLIGHT = 1024
+# A unit runs as one task, which spares the scheduler. One with more tasks than this, such as a mean
+# over all pairs, is left to the scheduler to spread.
+LARGE_UNIT = 200
 
 
 @dataclass
@@ -49,7 +53,6 @@ def _cut_into_units(graph: Mapping[Hashable, Any], sinks: Sequence[Hashable]) ->
     pending = list(sinks)
     while pending:
         if (key := pending.pop()) not in needs:
-            # Keys outside the graph are futures, which the scheduler holds already.
             needs[key] = [other for other in graph[key].dependencies if other in graph]
             pending += needs[key]
     heads: dict[Hashable, Hashable] = {}
@@ -66,14 +69,25 @@ def _cut_into_units(graph: Mapping[Hashable, Any], sinks: Sequence[Hashable]) ->
     return units
 
 
-def _run_unit(tasks: dict[Any, Any], key: Any, inputs: dict[Hashable, Future[Any]]) -> Any:
+def _run_unit(unit: _Unit, key: Any, names: tuple[Hashable, ...], *values: Any) -> Any:
+    given = {name: DataNode(name, value) for name, value in zip(names, values, strict=True)}
+    return get_sync({**unit.tasks, **given}, key)
+
+
+def _submit_to_pool(pool: Executor, unit: _Unit, key: Any, inputs: dict[Any, Any]) -> Any:
     # The pool starts units in order, so those waited for here are already running or done.
-    given = {name: DataNode(name, future.result()) for name, future in inputs.items()}
-    return get_sync({**tasks, **given}, key)
+    futures = inputs.values()
+    return pool.submit(lambda: _run_unit(unit, key, tuple(inputs), *(f.result() for f in futures)))
 
 
-def _submit_to_cluster(client: Any, tasks: dict[Any, Any], key: Any, inputs: dict[Any, Any]) -> Any:
-    return client.get({**tasks, **inputs}, key, sync=False)
+def _submit_to_cluster(client: Any, unit: _Unit, key: Any, inputs: dict[Any, Any]) -> Any:
+    if len(unit.tasks) > LARGE_UNIT:
+        return client.get({**unit.tasks, **inputs}, key, sync=False)
+    # Keys outside the graph are those of persisted data, which the scheduler holds already.
+    needed = {other for task in unit.tasks.values() for other in task.dependencies}
+    inputs = {other: inputs.get(other, TaskRef(other)) for other in needed - unit.tasks.keys()}
+    name = f"{key_split(key)}-{uuid4().hex}"
+    return client.submit(partial(_run_unit, unit, key, tuple(inputs)), *inputs.values(), key=name)
 
 
 def stream_blocks(
@@ -97,7 +111,7 @@ def stream_blocks(
             threads = local_threads()
             pool = ThreadPoolExecutor(threads)
             stack.callback(pool.shutdown, cancel_futures=True)
-            start = partial(cast(Any, pool.submit), _run_unit)
+            start = partial(_submit_to_pool, pool)
         else:
             start = partial(_submit_to_cluster, client)
 
@@ -109,7 +123,7 @@ def stream_blocks(
                     path.append(missing)
                     continue
                 key = path.pop()
-                held[key] = start(unit.tasks, key, {other: held[other] for other in unit.needs})
+                held[key] = start(unit, key, {other: held[other] for other in unit.needs})
                 consumers.subtract(unit.needs)
                 for other in unit.needs:
                     if not consumers[other]:

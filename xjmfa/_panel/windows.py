@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
+import cftime
 import numpy as np
 import pandas as pd
 
@@ -117,14 +118,16 @@ def _add_months(time: Any, months: int) -> Any:
 
 
 def _clock(index: pd.Index) -> tuple[Any, Ints, float]:
-    """The first time, each label in whole seconds from it, and the data's end in seconds.
+    """The first time (as cftime), each label in whole seconds from it, and the data's end.
 
     Windows begin and end whole seconds from the first time, so the floor loses nothing.
     """
     if isinstance(index, pd.DatetimeIndex):
         whole = index.values.astype("datetime64[s]")
         fraction = (index.values - whole) / np.timedelta64(1, "s")
-        origin = pd.Timestamp(whole[0])
+        first = pd.Timestamp(whole[0])
+        fields = first.year, first.month, first.day, first.hour, first.minute, first.second
+        origin = cftime.datetime(*fields, calendar="proleptic_gregorian")
         seconds = (whole - whole[0]).astype(np.int64) - (fraction < fraction[0])
         exact = (whole - whole[0]).astype(np.int64) + (fraction - fraction[0])
     else:

@@ -87,8 +87,8 @@ def _decode(raw: xr.Dataset) -> xr.Dataset:
             coders[name] = xr.coders.CFDatetimeCoder(use_cftime=True)
         elif kind is not None:
             coders[name] = xr.coders.CFDatetimeCoder(time_unit=np.datetime_data(kind)[0])  # type: ignore[arg-type]
-        elif "calendar" not in variable.attrs:
-            coders[name] = False  # a plain number keeps its units, whatever they say
+        elif "since" in str(variable.attrs.get("units")) and "calendar" not in variable.attrs:
+            coders[name] = False  # it went in as a plain number
     result = xr.decode_cf(raw, decode_times=coders).drop_encoding()
     chunks = _chunks(result)
     # The name must change with the file, or Dask would reuse values of an earlier one.

@@ -1,0 +1,27 @@
+"""Every pair in every decade, on a Dask cluster. Usage: cluster.py [SCHEDULER_ADDRESS]
+
+Without an address, two local processes stand in for the cluster.
+"""
+
+import sys
+
+from distributed import Client
+
+import xjmfa
+
+if __name__ == "__main__":  # worker processes import this file
+    volatility = xjmfa.datasets.euro_rates().jmfa.volatility()
+    result = volatility.jmfa.spectrum(window="10Y", keep="exponents", chunks="auto")
+
+    local = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with Client(sys.argv[1]) if sys.argv[1:] else Client(**local):
+        result.jmfa.save("euro.nc", overwrite=True)  # if this is cut off, run it again
+
+    # The archive is on this machine's disk, so it is read here, outside the cluster.
+    with xjmfa.open_result("euro.nc") as archive:
+        print(archive.jmfa.summary().rho_mf.median("window").to_series().nlargest(5))

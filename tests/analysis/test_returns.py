@@ -1,0 +1,52 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import xjmfa
+
+NAN = np.nan
+
+
+def prices(**series):
+    times = pd.date_range("2020-04-17", periods=5)
+    return xr.Dataset({name: ("time", values) for name, values in series.items()}, {"time": times})
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_returns_bridge_each_series_own_gaps(lazy):
+    data = (
+        prices(a=[1, 2, NAN, 1, 4], b=[NAN, NAN, 3, 9, NAN])
+        .assign(crs=0)
+        .isel(time=[4, 0, 2, 1, 3])
+    )
+    data = data.chunk(time=2) if lazy else data
+    found = data.jmfa.returns()
+    np.testing.assert_allclose(found.a, np.log([2, NAN, 0.5, 4]))
+    np.testing.assert_allclose(found.b, np.log([NAN, NAN, 3, NAN]))
+    assert found.time[0] == np.datetime64("2020-04-18")
+    assert found.crs == 0
+    xr.testing.assert_equal(data.jmfa.volatility(), abs(found))
+    xr.testing.assert_identical(data.a.jmfa.returns(), found.a)
+
+
+def test_the_layout_of_an_array_is_kept():
+    data = prices(a=[1, 2, 4, 8, 16], b=[1, 1, 1, 1, 1]).to_dataarray("asset").T
+    found = data.jmfa.returns()
+    assert found.dims == ("time", "asset")
+    np.testing.assert_allclose(found, [[np.log(2), 0]] * 4)
+
+
+def test_one_error_names_every_series_with_a_bad_price():
+    data = prices(oil=[20, 19, 18, -37.0, 10], gas=[1, 0, 1, 1, 1], fine=[1] * 5)
+    cause = "'oil' is -37 at 2020-04-20; 'gas' is 0 at 2020-04-18.*invalid='drop'"
+    with pytest.raises(xjmfa.XjmfaError, match=cause):
+        data.jmfa.volatility()
+    lazy = data[["fine", "oil"]].to_dataarray("asset").chunk(asset=1, time=2).jmfa.returns()
+    with pytest.raises(xjmfa.XjmfaError, match="-37 at 2020-04-20, asset 'oil'"):
+        lazy.compute()
+
+
+def test_bad_prices_can_be_treated_as_missing():
+    found = prices(oil=[20, np.inf, 40, -37, 10]).jmfa.returns(invalid="drop")
+    np.testing.assert_allclose(found.oil, np.log([NAN, 2, NAN, 0.25]))

@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+from scipy.stats import false_discovery_control
+
+import xjmfa
+from tests import reference
+from tests.samples import SMALL, assert_close, noise, pair, quiet, ragged
+
+
+def plain_statistics(x, y, scales):
+    found = reference.spectrum(x, y, **SMALL, scales=scales)
+    return [
+        np.ptp(found["alpha_x"]),
+        np.ptp(found["alpha_y"]),
+        found["c20"],
+        found["c02"],
+        found["c11"],
+    ]
+
+
+def test_a_shuffle_test_equals_one_done_by_hand():
+    x, y = (values.values for values in noise(200, "xy").values())
+    scales, rng = [4, 9, 25], np.random.default_rng(5)
+    orders = [rng.permutation(200) for _ in range(19)]
+    nulls = np.array([plain_statistics(x[order], y[order], scales) for order in orders])
+    observed = np.array(plain_statistics(x, y, scales))
+    centre = (nulls[:, 4].sum() + observed[4]) / 20
+    counts = [
+        *(nulls[:, :2] >= observed[:2]).sum(axis=0),
+        *(nulls[:, 2:4] <= observed[2:4]).sum(axis=0),
+        (abs(nulls[:, 4] - centre) >= abs(observed[4] - centre)).sum(),
+    ]
+    found = pair(x, y).jmfa.significance(**SMALL, scales=scales, n=19, seed=5).squeeze()
+    assert found.statistic.values.tolist() == ["width_x", "width_y", "c20", "c02", "c11"]
+    np.testing.assert_allclose(found.observed, observed, atol=1e-10)
+    np.testing.assert_allclose(found.null_mean, nulls.mean(axis=0), atol=1e-10)
+    np.testing.assert_allclose(found.null_std, nulls.std(axis=0, ddof=1), atol=1e-10)
+    np.testing.assert_allclose(found.p_value, (1 + np.array(counts)) / 20)
+
+
+def test_coupled_cascades_are_detected_and_shift_reports_c11_alone():
+    cascade = xjmfa.models.lognormal_cascade(2526, 0.06, 0.06, 0.7, seed=0)
+    assert cascade.jmfa.significance(**SMALL, n=39, seed=0).p_value.sel(statistic="c20") == 0.025
+    shifted = cascade.jmfa.significance(null="shift", n=39, seed=0)
+    assert shifted.statistic.item() == "c11"
+    assert shifted.p_value <= 0.05
+
+
+@pytest.mark.parametrize("null", ["shuffle", "iaaft", "shift"])
+def test_surrogates_that_tie_with_the_data_are_no_evidence(null):
+    assert (
+        pair(np.full(300, 0.1), np.ones(300)).jmfa.significance(null=null, n=9).p_value == 1
+    ).all()
+
+
+@quiet
+def test_adjusted_p_values_are_benjamini_hochberg_over_the_fitted_cells():
+    found = ragged().jmfa.significance(**SMALL, n=19, seed=0, window=300, step=100)
+    assert found.p_adjusted.isnull().all("statistic").equals(found.status != 0)
+    for statistic in found.statistic:
+        one = found.sel(statistic=statistic).to_dataframe().dropna()
+        np.testing.assert_allclose(one.p_adjusted, false_discovery_control(one.p_value))
+
+
+@pytest.mark.parametrize("name", ["significance", "bootstrap"])
+def test_the_recorded_seed_repeats_the_numbers_under_other_chunks_and_company(name):
+    analysis = getattr(noise().jmfa, name)
+    first = analysis(**SMALL, n=9, method="dfa")
+    options = {**SMALL, "n": 9, "method": "dfa", "seed": first.attrs["seed"]}
+    assert_close(analysis(**options, chunks={"pair": 1}), first, 1e-12)
+    alone = analysis("b", "c", **options).drop_vars("p_adjusted", errors="ignore")
+    assert_close(alone, first.sel(pair=["b vs c"])[list(alone)], 1e-12)
+    assert not analysis(**SMALL, n=9, method="dfa").equals(first)
+
+
+@pytest.mark.parametrize("options", [{"null": "fourier"}, {"n": 0}, {"n": 10**9}, {"seed": -1}])
+def test_bad_settings_are_refused(options):
+    with pytest.raises(xjmfa.XjmfaError, match=f"`{next(iter(options))}=`"):
+        noise().jmfa.significance(**options)

@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+from xjmfa._core.surrogates import NULLS
+
+
+@pytest.fixture(scope="module")
+def linear():
+    first, second = lfilter([1], [1, -0.8], np.random.default_rng(0).standard_normal((2, 2000)))
+    return np.stack([first, 50 + 9 * (np.roll(first, 3) + second / 2)])
+
+
+def make(null, pair, count=5):
+    return NULLS[null](pair, count, np.random.default_rng(1))
+
+
+@pytest.mark.parametrize("null", NULLS)
+def test_surrogates_keep_the_values_whatever_the_batch(null, linear):
+    rng = np.random.default_rng(1)
+    singly = np.concatenate([NULLS[null](linear, 1, rng) for _ in range(5)])
+    np.testing.assert_array_equal(singly, make(null, linear))
+    for surrogate in singly:
+        np.testing.assert_array_equal(np.sort(surrogate), np.sort(linear))
+        assert abs(np.corrcoef(surrogate[1], linear[1])[0, 1]) < 0.3
+
+
+def test_a_shuffle_keeps_each_days_two_values_together(linear):
+    assert {*map(tuple, make("shuffle", linear)[0].T)} == {*map(tuple, linear.T)}
+
+
+def test_a_shift_takes_every_offset_but_zero():
+    surrogates = make("shift", np.tile(np.arange(5.0), (2, 1)), 200)
+    assert (surrogates[:, 0] == np.arange(5)).all()
+    assert set(surrogates[:, 1, 0]) == {1, 2, 3, 4}
+    assert (np.diff(surrogates[:, 1]) % 5 == 1).all()
+
+
+def test_iaaft_keeps_auto_and_cross_correlations(linear):
+    def correlations(pair):
+        return [np.corrcoef([*pair, *np.roll(pair, lag, axis=1)])[:2, 2:] for lag in range(8)]
+
+    for surrogate in make("iaaft", linear):
+        np.testing.assert_allclose(correlations(surrogate), correlations(linear), atol=0.01)

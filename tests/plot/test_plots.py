@@ -1,0 +1,194 @@
+import io
+import subprocess
+import sys
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+import xarray as xr
+
+import xjmfa
+from tests.samples import noise, quiet, ragged
+
+pytestmark = quiet
+GRID = {"p": [-4, -1, 0, 2, 4], "q": [-4, 0, 2, 4]}
+NAMES = ["US$", r"_A$\bad{", "c"]
+
+
+@pytest.fixture(scope="module")
+def panel():
+    return noise(900, NAMES).jmfa.bootstrap(**GRID, window="2Y", n=5, seed=0, keep="all")
+
+
+@pytest.fixture
+def cell(panel):
+    return panel.isel(pair=0, window=0)
+
+
+def rendered_text(figure):
+    with mpl.rc_context({"svg.fonttype": "none"}):
+        figure.savefig(svg := io.StringIO(), format="svg")
+    return svg.getvalue()
+
+
+def test_scaling_draws_the_sums_and_lines_of_slope_tau(cell):
+    _, ax = plt.subplots()
+    (points,) = cell.jmfa.plot.scaling(orders=[(2, -4)], ax=ax, markersize=9)
+    np.testing.assert_array_equal(points.get_ydata(), cell.log_chi.sel(p=2, q=-4))
+    scales, fitted = ax.lines[1].get_data()
+    np.testing.assert_allclose(
+        np.diff(fitted) / np.diff(np.log(scales)), cell.tau.sel(p=2, q=-4).item()
+    )
+    assert points.get_markersize() == 9
+    assert plt.get_fignums() == [ax.figure.number]
+
+
+def test_local_slopes_show_a_bend():
+    result = xjmfa.models.binomial(0.3, 0.4, 11).jmfa.spectrum(**GRID)
+    result["log_chi"] = result.log_chi + np.log(result.scale) ** 2
+    (line,) = result.jmfa.plot.local_slopes(orders=[2])
+    centred = np.log(line.get_xdata()) - np.log(result.scale.values).mean()
+    np.testing.assert_allclose(line.get_ydata(), 2 * centred, atol=1e-10)
+
+
+def test_a_surface_has_p_across_and_q_up(cell):
+    contours = cell.assign(mine=cell.p + 0 * cell.q).jmfa.plot.surface("mine", levels=[1, 2])
+    p = contours.get_paths()[0].vertices[:, 0]
+    assert (p.min(), p.max()) == (1, 2)
+
+
+def test_the_spectrum_paints_nothing_outside_its_mesh():
+    """A half ring, whose convex hull would cover the hole."""
+    angle, radius = xr.broadcast(
+        xr.DataArray(np.linspace(0, np.pi, 30), {"p": range(30)}),
+        xr.DataArray([2, 3], {"q": [0, 1]}),
+    )
+    ring = xr.Dataset(
+        {"alpha_x": radius * np.cos(angle), "alpha_y": radius * np.sin(angle), "f": angle}
+    )
+    painted = ring.jmfa.plot.spectrum(colorbar=False)
+    painted.figure.canvas.draw()
+    pixels = np.asarray(painted.figure.canvas.buffer_rgba())[::-1]
+
+    def is_white(x, y):
+        column, row = painted.axes.transData.transform((x, y)).astype(int)
+        return (pixels[row, column] == 255).all()
+
+    assert [is_white(0, 1), is_white(0, 1.9), is_white(0, 2.5)] == [True, True, False]
+    assert (np.diff(painted.get_array()) >= 0).all()
+
+
+def test_a_curve_and_a_point_are_visible():
+    curve = xjmfa.models.binomial_spectrum(0.3, 0.4).jmfa.plot.spectrum()
+    assert curve.get_linewidth()[0] > 2
+    assert xjmfa.models.fbm_spectrum().jmfa.plot.spectrum().axes.lines[0].get_xydata().tolist() == [
+        [1, 1]
+    ]
+
+
+def test_windows_share_axes_and_colours(panel):
+    *axes, _ = panel.isel(pair=0).jmfa.plot.windows(3).axes
+    assert len(axes) == 3
+    assert len({(ax.get_xlim(), ax.get_ylim(), ax.collections[0].get_clim()) for ax in axes}) == 1
+
+
+def test_the_timeline_draws_a_line_and_a_band_for_each_pair(panel):
+    lines = panel.jmfa.plot.timeline("c11")
+    np.testing.assert_array_equal([line.get_ydata() for line in lines], panel.c11)
+    assert len(lines[0].axes.collections) == 3
+    (line,) = panel.isel(pair=1).sel(p=2, q=2).jmfa.plot.timeline("alpha_x")
+    np.testing.assert_array_equal(line.get_xdata(), panel.window_end)
+
+
+def test_a_timeline_of_many_pairs_on_a_cftime_axis_shows_their_median():
+    data = noise(720, "abcdef").assign_coords(
+        time=xr.date_range("2000", periods=720, calendar="360_day")
+    )
+    result = data.jmfa.spectrum(**GRID, window="1Y", step="6M")
+    median = result.jmfa.plot.timeline("c20")[-1]
+    np.testing.assert_allclose(median.get_ydata(), result.c20.median("pair"))
+    np.testing.assert_allclose(median.get_xdata(), [2001, 2001.5, 2002], atol=0.01)
+
+
+def test_the_matrix_puts_x_in_rows(panel):
+    one = panel.isel(window=0)
+    table = one.jmfa.plot.matrix("width_y").get_array()
+    ab, ac, bc = one.jmfa.summary().width_y.values
+    np.testing.assert_array_equal(table.filled(np.nan), [[ab, ac], [np.nan, bc]])
+
+
+def test_significance_is_drawn_in_standard_deviations():
+    test = noise(names="ab").jmfa.significance(**GRID, n=9, seed=0).squeeze()
+    distance = (test.observed - test.null_mean) / test.null_std
+    np.testing.assert_allclose(test.jmfa.plot.significance().get_offsets()[:, 0], distance)
+
+
+def test_one_order_curves():
+    result = noise(names=NAMES[:2]).jmfa.uniorder(keep="all").squeeze()
+    lines = result.jmfa.plot.curves()
+    np.testing.assert_array_equal(
+        lines[1].get_data(), result[["alpha", "f"]].sel(component="x").to_dataarray()
+    )
+    assert all(name in rendered_text(lines[0].figure) for name in NAMES[:2])
+
+
+@pytest.mark.parametrize(
+    ("result", "panels"),
+    [
+        (lambda: noise(names="ab").jmfa.spectrum(**GRID, keep="exponents"), 6),
+        (lambda: noise(names="ab").jmfa.spectrum(**GRID, method="dfa", chunks="auto"), 6),
+        (lambda: noise(names="ab").jmfa.uniorder(keep="all"), 6),
+        (lambda: noise(names="a").jmfa.uniorder(), 4),
+        (lambda: noise(names="ab").jmfa.dcca(), 3),
+        (lambda: noise(names="ab", signed=True).jmfa.dcca(q=[2, 3], covariance="signed"), 2),
+        (lambda: xjmfa.models.lognormal_spectrum(0.05, 0.05, 0.5), 5),
+    ],
+)
+def test_every_kind_of_result_has_an_overview(result, panels):
+    figure = result().jmfa.plot.overview()
+    assert sum(ax.get_title("left").startswith("(") for ax in figure.axes) == panels
+
+
+def test_names_stay_text_and_no_global_state_changes(panel, cell):
+    before = dict(mpl.rcParams)
+    for figure in (
+        cell.jmfa.plot.overview(),
+        panel.jmfa.plot.timeline()[0].figure,
+        panel.isel(window=0).jmfa.plot.matrix().figure,
+    ):
+        assert all(name in rendered_text(figure) for name in NAMES[:2])
+    assert dict(mpl.rcParams) == before
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda r: r.jmfa.plot.overview(), r"3 along 'pair'.*sel\(pair='US.*window='2000-01-01'"),
+        (lambda r: r.jmfa.plot.matrix(), r"sel\(window="),
+        (lambda r: r.jmfa.plot.windows(), r"sel\(pair="),
+        (lambda r: r.jmfa.plot.timeline("nope"), "summary has no 'nope'.*width_x"),
+        (lambda r: r.isel(pair=0, window=0).jmfa.plot.scaling(orders=[7]), "no p = 7"),
+        (lambda r: r.isel(pair=0, window=0).jmfa.plot.scaling("tau"), "several scales"),
+        (lambda r: r.isel(pair=0, window=0).jmfa.plot.surface("c11"), "2 orders"),
+        (lambda r: r.jmfa.plot.curves(), "one-order"),
+        (lambda r: r.tau.jmfa.plot.surface(), "whole result"),
+        (
+            lambda r: (
+                ragged().jmfa.spectrum("a", "b", window=200).isel(window=0).jmfa.plot.spectrum()
+            ),
+            "NaN",
+        ),
+    ],
+)
+def test_a_plot_that_cannot_be_drawn_says_why_and_opens_no_figure(panel, call, cause):
+    with pytest.raises(xjmfa.XjmfaError, match=cause):
+        call(panel)
+    assert not plt.get_fignums()
+
+
+def test_importing_the_package_does_not_import_matplotlib():
+    code = "import sys, xjmfa; print('matplotlib' in sys.modules)"
+    assert (
+        subprocess.run([sys.executable, "-c", code], capture_output=True).stdout.strip() == b"False"
+    )

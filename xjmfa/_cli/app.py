@@ -1,0 +1,54 @@
+"""The ``xjmfa`` command: its subcommands, and what becomes of an error."""
+
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from xjmfa._cli.analyze import analyze
+from xjmfa._cli.demo import demo
+from xjmfa._cli.figures import plot
+from xjmfa._cli.reading import inspect
+from xjmfa._cli.terminal import complain
+from xjmfa._errors import XjmfaError
+from xjmfa._version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (demo, inspect, analyze, plot):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"xjmfa {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Joint multifractal analysis: how the bursts in two series scale together."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: complain("Warning", str(message))
+        try:
+            app(arguments, prog_name="xjmfa")
+        except XjmfaError as error:
+            complain("Error", str(error))
+            sys.exit(1)
+        except OSError as error:
+            place = f" ({str(error.filename)!r})" if error.filename else ""
+            complain("Error", f"{error.strerror or error}{place}.")
+            sys.exit(1)
