@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-from matplotlib.colors import CenteredNorm
 
 import xjmfa
 
@@ -18,7 +17,7 @@ figure, axes = plt.subplots(2, 2, figsize=(8.5, 6.5), layout="constrained")
 figure.suptitle("Absolute increments of bivariate fBm, $H_x = 0.1$, $H_y = 0.5$, $\\rho = 0.5$")
 result.jmfa.plot.scaling(ax=axes[0, 0])
 result.jmfa.plot.surface("tau", ax=axes[0, 1])
-result.jmfa.plot.surface("error of tau", ax=axes[1, 0], cmap="berlin", norm=CenteredNorm())
+result.jmfa.plot.surface("error of tau", ax=axes[1, 0], cmap="magma")
 result.jmfa.plot.spectrum(ax=axes[1, 1])
 Path("figures").mkdir(exist_ok=True)
 figure.savefig("figures/fbm.png", dpi=150)

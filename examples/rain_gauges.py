@@ -15,9 +15,9 @@ if sys.argv[1:]:
     rain = xr.load_dataset(sys.argv[1])["pr"]
 else:
     days = xr.date_range("1950-01-01", "2009-12-31", calendar="noleap", use_cftime=True)
-    cascade = xjmfa.models.lognormal_cascade(len(days), 0.2, 0.2, 0.6, integral_scale=730, seed=1)
+    cascade = xjmfa.models.lognormal_cascade(len(days), 0.1, 0.1, 0.6, integral_scale=365, seed=1)
     rain = cascade.rename(x="coast", y="valley").to_dataarray("location").assign_coords(time=days)
-    rain = rain.where(rain > 0.4, 0)  # dry days
+    rain = rain.where(rain > 0.2, 0)  # dry days
 
 # Rain is a measure already. Dry spells leave small boxes empty, and negative orders would hang on
 # the gauge's threshold: so start at 16 days, and keep to orders from zero up.

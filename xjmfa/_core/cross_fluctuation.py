@@ -32,7 +32,7 @@ def measure_fluctuations(
             log_unit = np.log(units[x]) + np.log(units[y]) - np.log(boxes.scales[k])
             with np.errstate(divide="ignore"):
                 cross = (np.log(np.abs(sums)) + log_unit) / 2
-            rows = np.vstack([cross[0], logs[x], logs[y], cross[1:]])[:, support]
+            rows = np.vstack([cross[0], logs[x], logs[y], cross[1:]]).compress(support, axis=1)
             found, signs = _power_means(rows, np.sign(sums[0][support]), orders)
             log_means[:, index, k], balance[index, k] = found, signs[0]
 

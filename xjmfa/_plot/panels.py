@@ -51,8 +51,8 @@ def overview(data: xr.Dataset, fig: Figure | None) -> Figure:
             curves(cell, name, ax, {})
     if is_two_order(cell):
         spectrum(cell, axes[-1], True, {})
-    for letter, ax in zip(ascii_lowercase, axes, strict=False):
-        ax.set_title(f"({letter})", loc="left", fontsize="medium")
+    for letter, name, ax in zip(ascii_lowercase, [*names, "spectrum"], axes, strict=False):
+        ax.set_title(f"({letter})  {symbol(name)}", loc="left", fontsize="medium")
     fig.suptitle(title(cell))
     return fig
 

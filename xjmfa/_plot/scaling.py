@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, StrMethodFormatter
 
 from xjmfa._core.arrays import Floats, Ints
 from xjmfa._core.regression import fit_slopes
@@ -123,9 +123,18 @@ def _given(cell: xr.Dataset, dims: tuple[str, ...], orders: Any) -> list[tuple[f
 
 def _finish(ax: Axes, cell: xr.Dataset, drawn: list[Line2D], label: str) -> None:
     ax.set_xscale("log", base=2)
-    ax.xaxis.set_major_locator(LogLocator(base=2, numticks=8))
-    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
-    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.xaxis.set_major_locator(LogLocator(base=2, numticks=6))
+    if cell["scale"].max() <= 2048:  # longer numbers would touch
+        ax.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
     ax.set(xlabel=symbol("scale"), ylabel=label)
-    heading = "$p, q$" if is_two_order(cell) else "$q$"
-    ax.legend(handles=drawn, title=heading, fontsize="x-small", title_fontsize="small", ncols=2)
+    ax.legend(
+        handles=drawn,
+        title="$p, q$" if is_two_order(cell) else "$q$",
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+        frameon=False,
+        fontsize="small",
+        handlelength=1,
+        handletextpad=0.3,
+        borderaxespad=0.1,
+    )

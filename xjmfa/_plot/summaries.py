@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection, QuadMesh
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.lines import Line2D
 
 from xjmfa._analysis.summary import summary
@@ -60,6 +61,9 @@ def timeline(
                 ax.fill_between(times, low, high, color=drawn[-1].get_color(), alpha=0.2, lw=0)
         if len(drawn) > 1:
             ax.legend(drawn, labels, fontsize="small")
+    if times.dtype.kind == "M":
+        ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     band = (
         f", with {shown.attrs['level']:.0%} intervals" if limits and "level" in shown.attrs else ""
     )

@@ -32,7 +32,8 @@ def surface(
     values = cell[variable].values.T.round(12)  # or a flat surface shows its rounding error
     style = {"levels": 14, **({} if "colors" in kwargs else {"cmap": "viridis"}), **kwargs}
     contours = ax.contourf(cell["p"].values, cell["q"].values, values, **style)
-    contours.set(edgecolor="white", linewidth=0.25)
+    contours.set(edgecolor="white", linewidth=0.25, antialiased=True)
+    ax.locator_params(nbins=5)
     ax.set(xlabel=symbol("p"), ylabel=symbol("q"))
     if colorbar:
         ax.figure.colorbar(contours, ax=ax, label=symbol(variable))
@@ -49,8 +50,9 @@ def spectrum(
     corners = mesh[:-1, :-1], mesh[1:, :-1], mesh[1:, 1:], mesh[:-1, 1:]
     halves = [np.stack([corners[0], corners[k], corners[k + 1]], axis=2) for k in (1, 2)]
     triangles = np.concatenate(halves).reshape(-1, 3, 3)
-    triangles = triangles[~np.isnan(triangles).any(axis=(1, 2))]
-    heights = triangles[:, :, 2].mean(axis=1)
+    heights = np.tile(np.mean(corners, axis=0)[..., 2].ravel(), 2)
+    known = ~np.isnan(heights + triangles.sum(axis=(1, 2)))
+    triangles, heights = triangles[known], heights[known]
     order = np.argsort(heights)
 
     points = triangles[:, :, :2].reshape(-1, 2)
