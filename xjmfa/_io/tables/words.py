@@ -1,0 +1,116 @@
+# ruff: noqa: RUF001
+"""The vocabulary of headers, footers, months and missing values, in the usual languages."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+@lru_cache(maxsize=4096)
+def key(text: str) -> str:
+    """A word without case, accents, punctuation, numbering or a unit in brackets."""
+    text = re.sub(r"^\d\. |(?<=\S)\s*[(\[（].*[)\]）]$", "", text.strip())
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
+    return "".join(letter for letter in letters if letter.isalnum())
+
+
+def _keys(words: str) -> frozenset[str]:
+    return frozenset(map(key, words.split()))
+
+
+# In order of preference.
+CLOSES = (
+    _keys("""adjclose adjustedclose adjusted closeadj closeadjusted adjcloseprice adjprice
+        adjustedprice adjustedcloseprice adjustedclosingprice cierreajustado 調整後終値 复权收盘价
+        수정종가"""),
+    _keys("""close closing closeprice closingprice closelast pxlast cierre fechamento fecho clôture
+        chiusura schluss schlusskurs zamknięcie slot slotkoers kapanış закрытие stängningskurs
+        收盘 收盘价 收盤 收盤價 收市 收市价 終値 종가"""),
+    _keys("""last lastprice settle settlement último dernier zuletzt letzter ostatnio laatste
+        senaste viimeisin şimdi son terakhir lầncuối اخرسعر τελευταία ล่าสุด 最新价"""),
+    _keys("price prc precio preço prix cours prezzo preis kurs koers cena fiyat цена 价格 価格"),
+    _keys("value values obsvalue valor valeur valore wert wartość значение 值"),
+)
+ANY_CLOSE = frozenset().union(*CLOSES)
+OTHER_FIELDS = _keys("""open high low volume vol change chg openprice highprice lowprice pxopen
+    pxhigh pxlow pxvolume openint dividends stocksplits adjopen adjhigh adjlow adjvolume apertura
+    abertura ouverture ouv eröffnung eröffn erster otwarcie açılış откр открытие máximo máxima
+    mínimo mínima massimo minimo plushaut plusbas haut bas hoch tief tageshoch tagestief hoog laag
+    najwyższy najniższy yüksek düşük макс мин högst lägst volumen wolumen объём 开盘 开盘价 最高
+    最高价 最低 最低价 開盤 開盤價 最高價 最低價 开市 開市 高 低 成交量 交易量 始値 高値 安値 出来高
+    시가 고가 저가 거래량""")
+FIELDS = ANY_CLOSE | OTHER_FIELDS
+
+DATES = _keys("""date dates datetime tradedate tradingday fecha data datum tarih tanggal ngày дата
+    päivämäärä dato التاريخ 日期 交易日期 日付 日付け 年月日 날짜 일자""")
+CLOCKS = _keys("time hora heure ora zeit uhrzeit czas godzina tijd saat время 时间 時間 時刻 시간")
+HOURS = _keys("hour hr stunde")
+YEARS = _keys("year yr año ano année anno jahr rok год 年 年份")
+MONTHS = _keys("month mo mes mois mese monat miesiąc месяц 月 月份")
+DAYS = _keys("day dy día jour giorno tag dzień день 日")
+EPOCHS = _keys("timestamp unix epoch ts unixtime opentime")
+STEPS = _keys("t step period timeperiod")
+TIMES = DATES | CLOCKS | YEARS | MONTHS | DAYS | EPOCHS | STEPS
+COUNTERS = _keys("index idx no nr n row obs id unnamed0") | {""}
+
+# In order of preference. The last rank tells series apart, but a lone "USD" names none.
+LABELS = (
+    _keys("""ticker tickers symbol symbols code tscode stockcode secid permno isin ric símbolo
+        тикер 股票代码 证券代码 代码 代碼 銘柄コード コード 종목코드"""),
+    _keys("""name asset instrument security stock series seriesid pair station company nombre nom
+        nome nazwa 名称 股票名称"""),
+    _keys("currency variable country location"),
+)
+ANY_LABEL = frozenset().union(*LABELS)
+
+SUMMARIES = _keys("""total totals grand subtotal sum average avg mean median min max minimum
+    maximum highest lowest count rows records std stdev summe gesamt mittelwert totale totaal
+    suma razem promedio media moyenne toplam итого всего 合计 总计 平均 合計 합계""")
+UNITS = _keys(
+    "unit units usd eur gbp jpy cny chf points pts percent pct index text number yyyymmdd"
+)
+MISSING = re.compile(
+    r"|[-–—.?]+|#?n[./]?[ad]\.?|#n/a .*|#n/?v|#н/д|<na>|-?nan|nat|null|none|nil|missing|\\n|k\.a\.",
+    re.IGNORECASE,
+)
+
+MONTH_NAMES = """
+    january enero janeiro janvier gennaio januar januari jänner styczeń stycznia ocak января январь
+    february febrero fevereiro février febbraio februar februari luty lutego şubat февраля февраль
+    march marzo março mars märz mrz maart mrt marzec marca mart марта
+    april abril avril aprile kwiecień kwietnia nisan апреля апрель
+    may mayo maio mai maggio mei maj maja mayıs мая май
+    june junio junho juin giugno juni czerwiec czerwca haziran июня июнь
+    july julio julho juillet luglio juli lipiec lipca temmuz июля июль
+    august agosto août augustus augusti sierpień sierpnia ağustos августа
+    september septiembre setembro septembre settembre wrzesień września eylül сентября сентябрь
+    october octubre outubro octobre ottobre oktober październik października ekim октября октябрь
+    november noviembre novembro novembre listopad listopada kasım ноября ноябрь
+    december diciembre dezembro décembre dicembre dezember grudzień grudnia aralık декабря декабрь
+""".strip().splitlines()
+
+
+@lru_cache(maxsize=1024)
+def month_number(word: str) -> int | None:
+    """The month whose name, in any of the languages, starts with ``word``."""
+    start = key(word)
+    found = [
+        number
+        for number, names in enumerate(MONTH_NAMES, 1)
+        if any(name.startswith(start) for name in _keys(names))
+    ]
+    return found[0] if len(found) == 1 and len(start) >= 3 else None
+
+
+def tokens(text: str) -> list[str]:
+    return [key(word) for word in re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text))]
+
+
+def names_time(header: str) -> bool:
+    """Whether a header is a word for time, or holds one as "Open time" and "trade_date" do."""
+    parts = set(tokens(header)) - {"data", "ts", "ora"}
+    return key(header) in TIMES or bool(parts & (DATES | CLOCKS | EPOCHS))
+
+
+def is_missing(text: str) -> bool:
+    return MISSING.fullmatch(text.strip()) is not None
