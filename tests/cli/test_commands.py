@@ -1,0 +1,215 @@
+import csv
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import xjmfa
+from tests.samples import assert_close, noise
+from xjmfa._cli.app import main
+from xjmfa._cli.terminal import with_flags
+from xjmfa._io.archive.staging import Staging
+from xjmfa._panel import graph
+
+PRICES = np.exp(noise(800, signed=True).cumsum("time") / 100).assign_coords(time=noise(800).time)
+ANALYZE = ["analyze", "prices.csv", "-o", "out.nc"]
+SMALL = [*ANALYZE, "--orders=-2:2:2"]
+GRID = {"p": [-2, 0, 2], "q": [-2, 0, 2]}
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run a command beside prices.csv, check its exit code, and return what it printed."""
+    monkeypatch.chdir(tmp_path)
+    PRICES.to_dataframe().to_csv("prices.csv")
+
+    def run(*arguments, code=0):
+        with pytest.raises(SystemExit) as caught:
+            main([str(argument) for argument in arguments])
+        printed = "".join(capsys.readouterr())
+        assert caught.value.code == code, printed
+        return printed
+
+    return run
+
+
+def test_the_demo_writes_an_archive_a_figure_and_a_table(run, tmp_path):
+    printed = run("demo")
+    assert all(text in printed for text in ("100%", "rho_mf", "CAD vs AUD", "European Central Bank"))
+    assert (tmp_path / "xjmfa-demo/euro.png").stat().st_size > 50_000
+    with xjmfa.open_result("xjmfa-demo/euro.nc") as result:
+        assert (result.sizes["pair"], result.sizes["window"]) == (28, 18)
+
+
+def test_inspect_counts_values_and_gaps(run, tmp_path):
+    (tmp_path / "p.csv").write_text("Date,A,B\n2020-01-13,1,\n2020-01-14,,5\n2020-01-15,3,6\n")
+    rows = [line.split() for line in run("inspect", "p.csv").splitlines()]
+    assert ["A", "p.csv", "A", "2020-01-13", "2020-01-15", "2", "1", "1", "3"] in rows
+    assert ["B", "p.csv", "B", "2020-01-14", "2020-01-15", "2", "0", "5", "6"] in rows
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("", lambda: PRICES.jmfa.volatility().jmfa.spectrum(**GRID)),
+        (
+            "--x c --y a --window 1Y --step 6M --scales 10:20 --keep all",
+            lambda: PRICES.jmfa.volatility().jmfa.spectrum(
+                "c", "a", **GRID, window="1Y", step="6M", scales=[10, 13, 16, 20], keep="all"
+            ),
+        ),
+        (
+            "--series b --series a --method dma --theta 0 --window 500 --q 1,3 --scales 5,9,30",
+            lambda: PRICES.jmfa.returns().jmfa.spectrum(
+                "b", "a", p=GRID["p"], q=[1, 3], method="dma", theta=0, window=500, scales=[5, 9, 30]
+            ),
+        ),
+        (
+            "--analysis uniorder --series a",
+            lambda: PRICES.a.jmfa.volatility().jmfa.uniorder(q=GRID["q"]),
+        ),
+        ("--analysis dcca", lambda: PRICES.jmfa.returns().jmfa.dcca(q=GRID["q"])),
+        (
+            "--analysis bootstrap --draws 5 --seed 7",
+            lambda: PRICES.jmfa.volatility().jmfa.bootstrap(**GRID, n=5, seed=7),
+        ),
+        ("--workers 2", lambda: PRICES.jmfa.volatility().jmfa.spectrum(**GRID)),
+    ],
+)
+def test_analyze_equals_the_library(run, flags, expected):
+    assert "Wrote out.nc" in run(*SMALL, *flags.split(), "--summary", "s.csv")
+    assert_close(xr.load_dataset("out.nc"), expected())
+    assert len(pd.read_csv("s.csv")) == expected().status.size
+
+
+@pytest.mark.parametrize("kind", ["returns", "measure"])
+def test_returns_and_measures_give_the_spectrum_of_the_volatility(run, kind):
+    data = PRICES.jmfa.returns() if kind == "returns" else PRICES.jmfa.volatility()
+    data.to_dataframe().to_csv("prices.csv")
+    run(*SMALL, "--input", kind)
+    assert_close(xr.load_dataset("out.nc"), PRICES.jmfa.volatility().jmfa.spectrum(**GRID))
+
+
+@pytest.mark.filterwarnings("default::UserWarning")
+def test_prices_taken_for_a_measure_get_a_warning(run):
+    assert "look like price levels" in run(*SMALL, "--input", "measure")
+
+
+def test_a_test_joins_the_archive_the_summary_and_the_figures(run, tmp_path):
+    flags = ["--x", "a", "--y", "b", "--window", "600", "--step", "150", "--draws", "9"]
+    assert "p(c11)" in run(*SMALL, *flags, "--test", "shuffle", "--summary", "s.csv", "--figures", "f")
+    expected = PRICES.jmfa.volatility().jmfa.significance("a", "b", **GRID, window=600, step=150, n=9, seed=0)
+    assert_close(xr.load_dataset("out.nc")[list(expected)], expected)
+    np.testing.assert_allclose(pd.read_csv("s.csv").p_value_c20, expected.p_value.sel(statistic="c20")[0])
+    kinds = {path.stem.removeprefix("a_vs_b_") for path in (tmp_path / "f").iterdir()}
+    assert kinds == {"overview", "slopes", "significance", "windows", "timeline"}
+
+
+def test_an_interrupted_run_resumes(run, monkeypatch):
+    flags = [*SMALL, "--window", "500", "--step", "100", "--test", "iaaft", "--draws", "30"]
+    record, fill, blocks = Staging.record, graph.fill_block, []
+
+    def record_then_stop(staging, token, number, checksum):
+        record(staging, token, number, checksum)
+        if number == 6:
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Staging, "record", record_then_stop)
+        assert "again to resume" in run(*flags, code=130)
+    monkeypatch.setattr(graph, "fill_block", lambda *arguments: blocks.append(fill(*arguments)))
+    run(*flags)
+    assert len(blocks) == 2 * (9 - 7)  # a spectrum and a test for each block left
+
+
+def test_names_stay_text_in_the_terminal_in_file_names_and_in_the_csv(run, tmp_path):
+    names = ["=1+1", "../[red]x\x1b[2J"]
+    PRICES[["a", "b"]].to_dataarray("asset").assign_coords(asset=names).to_dataset(name="v").to_netcdf("p.nc")
+    printed = run("analyze", "p.nc", "-o", "o.nc", "--across", "asset", "--summary", "s.csv", "--figures", "f")
+    assert r"=1+1 vs ../[red]x\x1b[2J" in printed
+    assert "\x1b" not in printed + run("inspect", "p.nc")
+    with open("s.csv", newline="") as file:
+        (row,) = csv.DictReader(file)
+    assert (row["series_x"], row["pair"][:5], row["c20"][0]) == ("'=1+1", "'=1+1", "-")
+    assert sorted(path.name for path in (tmp_path / "f").iterdir()) == [
+        "1-1_vs_red-x-2J_overview.png",
+        "1-1_vs_red-x-2J_slopes.png",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("analysis", "kinds"),
+    [
+        ("spectrum", {"overview", "slopes", "windows", "timeline"}),
+        ("uniorder", {"overview", "slopes", "timeline"}),
+        ("dcca", {"overview", "slopes", "timeline"}),
+    ],
+)
+def test_plot_draws_the_chosen_pair_and_window(run, tmp_path, analysis, kinds):
+    run(*SMALL, "--analysis", analysis, "--window", "1Y", "--step", "1Y")
+    run("plot", "out.nc", "--pair", "b vs c", "--window", "2000", "--format", "svg")
+    assert {path.stem.removeprefix("b_vs_c_") for path in (tmp_path / "figures").iterdir()} == kinds
+    assert "2000-01-02 to 2001-01-01" in (tmp_path / "figures/b_vs_c_overview.svg").read_text()
+    assert "--pair 'a vs z'" in run("plot", "out.nc", "--pair", "a vs z", code=1)
+    assert "--window 1999" in run("plot", "out.nc", "--window", "1999", code=1)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--window 10Y", "--window 10Y is longer than the data"),
+        ("--step 5", "--step moves a rolling window, so it needs --window"),
+        ("--orders 1:2", "--orders takes a range"),
+        ("--p 5:1:1", "--p 5:1:1 is not START:STOP:STEP"),
+        ("--scales 8,16", "--scales has 2"),
+        ("--scales 9:2", "holds no scale"),
+        ("--x z", "no series 'z'"),
+        ("--series z", "no series 'z'"),
+        ("--series a", "use --analysis uniorder"),
+        ("--degree 2", "--degree belongs to --method dfa"),
+        ("--min-coverage 7", "--min-coverage must be"),
+        ("--test shift --draws 0", "--draws must be"),
+        ("--analysis dcca --test shift", "no --test"),
+        ("--summary prices.csv --overwrite", "also an input"),
+        ("--summary nowhere/s.csv", "folder that exists"),
+        ("--figures prices.csv/f", "a file is in the way"),
+        ("--workers 2 --scheduler x", "not both"),
+        ("missing.csv", "missing.csv"),
+    ],
+)
+def test_a_mistake_gives_a_short_message_about_flags(run, tmp_path, flags, message):
+    printed = run(*ANALYZE, *flags.split(), code=1)
+    assert message in printed
+    assert printed.startswith("Error: ")
+    assert "`" not in printed
+    assert [path.name for path in tmp_path.iterdir()] == ["prices.csv"]
+
+
+def test_an_archive_is_replaced_only_on_request(run):
+    run(*SMALL)
+    assert "--overwrite" in run(*SMALL, "--x", "a", code=1)
+    run(*SMALL, "--x", "a", "--overwrite")
+    assert xr.load_dataset("out.nc").sizes["pair"] == 2
+
+
+def test_a_negative_price_is_named_and_the_suggested_flag_works(run):
+    table = PRICES.to_dataframe()
+    table.loc["2000-04-20", "b"] = -37.5
+    table.to_csv("prices.csv")
+    printed = run(*SMALL, code=1)
+    assert "'b' is -37.5 at 2000-04-20" in printed
+    run(*SMALL, *printed[printed.rindex("--") :].strip(".\n").split())
+    assert xr.load_dataset("out.nc").n_obs.values.ravel().tolist() == [798, 799, 798]
+
+
+def test_the_two_crudes(run, real_data):
+    command = ["analyze", *(real_data / f"markets/{n}_daily.csv" for n in ("wti", "brent")), "-o", "o.nc"]
+    printed = run(*command, code=1)
+    assert all(text in printed for text in ("-36.98 at 2020-04-20", "--invalid drop"))
+    assert "wti_daily vs brent_daily" in run(*command, "--invalid", "drop")
+
+
+def test_arguments_become_flags_but_quoted_names_do_not():
+    message = "It's '`a=b`': pass `dayfirst=False`, `decimal=\",\"` or `time=`."
+    assert with_flags(message) == "It's '`a=b`': pass --no-dayfirst, --decimal \",\" or --time."
