@@ -35,14 +35,14 @@ def read_table(grid: Grid, stem: str, options: Options, report: Report) -> xr.Da
     codes, labels = label.labels if label else (np.zeros(raw.size, np.int64), [stem])
     rest = _without(rest, [label] if label else [])
     marks = Marks(options.decimal, rest)
-    choices = choose_series(rest, header, options.column, marks, report)
+    choices = choose_series(rest, header, raw, options.column, marks, report)
     if len(labels) > 1 and len(choices) > 1:
         choices = [_long_value(choices, report)]
     if options.time is None and timeline.columns:
         _refuse_second_timeline(timeline.columns[0], rest, choices, report)
     _note_unused(_without(rest, [choice.column for choice in choices]), report)
 
-    times, at = np.unique(plain_times(timeline, codes, report), return_inverse=True)
+    times, at = _distinct(plain_times(timeline, codes, report))
     check_cells(times.size * len(labels), report)
     slots = _slots(codes * times.size + at, (len(labels), times.size))
     variables: dict[str, xr.Variable] = {}
@@ -111,8 +111,16 @@ def _note_unused(columns: list[Column], report: Report) -> None:
         report.note(f"skipped {reason} columns: {quoted_list(dict.fromkeys(titles), 50)}.")
 
 
+def _distinct(times: np.ndarray) -> tuple[np.ndarray, Ints]:
+    """The sorted times and each row's place among them."""
+    if (times[1:] > times[:-1]).all():
+        return times, np.arange(times.size)
+    at, distinct = pd.factorize(times, sort=True)
+    return distinct, at
+
+
 def _slots(places: Ints, shape: tuple[int, int]) -> Slots:
-    shared = np.flatnonzero(pd.Index(places).duplicated(keep=False))
+    shared = np.flatnonzero(np.bincount(places)[places] > 1)
     return Slots(places, shared[np.argsort(places[shared], kind="stable")], shape)
 
 

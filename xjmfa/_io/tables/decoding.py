@@ -19,39 +19,40 @@ CONTROLS = bytes([*range(9), *range(0x1C, 0x20)])
 KNOWN = words.FIELDS | words.TIMES | words.ANY_LABEL
 
 
-def decode(content: bytes, encoding: str | None, report: Report) -> str:
-    """The text, with plain line ends and without control characters that we use as marks."""
+def to_utf8(content: bytes, encoding: str | None, report: Report) -> bytes:
+    """The text as UTF-8, with plain line ends and none of the control bytes that mark a grid."""
     marked = next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(content)
-    if not (encoding or "").lower().replace("-", "").startswith(("utf16", "utf32")):
+    if encoding is None:
         _refuse_binary(content, report)
+    if encoding is not None or not content.isascii():
+        content = _decode(content, encoding, report).replace("\ufeff", "").encode(errors="replace")
+        _refuse_binary(content, report)
+    if b"\r" in content:
+        # Python on Windows writes two returns where a file was opened without newline="".
+        content = content.replace(b"\r\r\n", b"\n") if b"\r\r\n" in content[:9999] else content
+        if content.count(b"\r") == content.count(b"\r\n"):
+            content = content.replace(b"\r", b"")
+        else:
+            content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content.rstrip(b"\x1a")
+
+
+def _decode(content: bytes, encoding: str | None, report: Report) -> str:
     try:
-        text = content.decode(encoding or "utf-8")
+        return content.decode(encoding or "utf-8")
     except LookupError:
         raise report.error(
             f'{encoding!r} is not a text encoding. Set one such as `encoding="cp1252"`.'
         ) from None
-    except UnicodeError as error:
-        text = _legacy(content, report) if encoding is None else ""
-        if not text:
-            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise report.error(
-                f"the text is not in {encoding or 'UTF-8'}. Name its encoding with `encoding=`, "
-                "or save it again as UTF-8.",
-                line,
-            ) from None
-    if encoding is not None:
-        _refuse_binary(text.encode(errors="replace"), report)
-    text = text.replace("\ufeff", "").rstrip("\x1a")
-    return re.sub("\r+\n?", _line_ends, text) if "\r\r" in text else _plain_line_ends(text)
-
-
-def _line_ends(match: re.Match[str]) -> str:
-    return "\n" if match[0].endswith("\n") else "\n" * len(match[0])
-
-
-def _plain_line_ends(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    except ValueError as error:
+        if encoding is None and (text := _legacy(content, report)):
+            return text
+        raise report.error(
+            f"the text is not all in {encoding or 'UTF-8'}. Name its encoding with `encoding=`, "
+            "or save it again as UTF-8.",
+            content.count(b"\n", 0, getattr(error, "start", 0)) + 1,
+        ) from None
 
 
 def _refuse_binary(content: bytes, report: Report) -> None:
@@ -77,6 +78,9 @@ def _legacy(content: bytes, report: Report) -> str:
     """
     lines = content[: 2**20].splitlines()
     sample = b"\n".join([line for line in lines if not line.isascii()][:200])
+    as_utf8 = sample.decode(errors="replace")
+    if 5 * as_utf8.count("\ufffd") < sum(not letter.isascii() for letter in as_utf8) > 20:
+        return ""  # UTF-8 with a few stray bytes, which any code page would garble throughout
     for page in _likely_pages(sample):
         try:
             text = content.decode(page)

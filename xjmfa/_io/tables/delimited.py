@@ -5,38 +5,70 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-from xjmfa._io.tables.grid import CELL_END, ROW_END, Grid, make_grid
+import numpy as np
+
+from xjmfa._io.tables.grid import CELL_END, PIECE, ROW_END, Grid, make_grid
 from xjmfa._io.tables.kinds import Kind, cell_kind
 from xjmfa._io.tables.request import Report, quoted
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 # In order of preference; "" is a single column.
 SEPARATORS = ("\t", ";", "|", ",", "", " ")
 SAMPLE = 2**15
 
 
-def split_text(text: str, decimal: str | None, report: Report) -> Grid:
-    if re.match(r"\s*(<(!doctype|html|\?xml|table)|[\[{]\s*[\[{\"]|%PDF)", text[:200], re.I):
+def split_text(content: bytes, decimal: str | None, report: Report) -> Grid:
+    if re.match(rb"\s*(<(!doctype|html|\?xml|table)|[\[{]\s*[\[{\"]|%PDF)", content[:200], re.I):
         raise report.error(
             "this is a web page, JSON or another document, not a table. Export the data as CSV."
         )
-    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() :]
+    if declared := re.match(rb'"?sep=([\t!#-~])"?[,;\t]*(?=\n)', content, re.IGNORECASE):
+        separator, content = declared[1].decode(), content[declared.end() :]
     else:
-        separator = _find_separator(text, decimal, report)
+        separator = _find_separator(content, decimal, report)
     if separator == " ":
-        text = _single_spaces(text)
-    if '"' in text:
-        return make_grid(_unquote(text, separator, report), separator, report)
-    cells = text.replace(separator, CELL_END) if separator else text
-    return make_grid(cells.replace("\n", ROW_END), separator, report)
+        content = b"\n".join([b" ".join(line.split()) for line in content.split(b"\n")])
+        content = content.replace(b"# ", b"#")
+    if not separator:
+        # How pandas writes a missing value in a lone column; it must not become an empty row.
+        content = re.sub(rb'\n""(?=\n)', b"\nNA", content)
+    if b'"' in content:
+        cells = (
+            _unquote_simply(content, separator)
+            or _unquote(content.decode(), separator, report).encode()
+        )
+    else:
+        marks = (separator or CELL_END) + "\n"
+        cells = content.translate(bytes.maketrans(marks.encode(), (CELL_END + ROW_END).encode()))
+    return make_grid(cells, separator, report)
 
 
-def _single_spaces(text: str) -> str:
-    return "\n".join([" ".join(line.split()) for line in text.split("\n")])
+def _unquote_simply(content: bytes, separator: str) -> bytes | None:
+    """The cells, if quotes only ever enclose whole cells on one line; several times csv's speed."""
+    pieces, start, mark = [], 0, ord(separator or CELL_END)
+    while start < len(content):
+        stop = content.find(b"\n", start + PIECE) + 1 or len(content)
+        piece = np.frombuffer(content[start:stop], np.uint8).copy()
+        quote, line_end = piece == ord('"'), piece == ord("\n")
+        inside = np.logical_xor.accumulate(quote)
+        cell_end = (piece == mark) & ~inside
+        within = ~(cell_end | line_end)
+        opens_late = (quote & inside)[1:] & within[:-1]
+        closes_early = (quote & ~inside)[:-1] & within[1:]
+        if inside[-1] or ((inside & line_end).any() or opens_late.any() or closes_early.any()):
+            return None
+        piece ^= cell_end.view(np.uint8) * (mark ^ ord(CELL_END))
+        piece ^= line_end.view(np.uint8) * (ord("\n") ^ ord(ROW_END))
+        pieces.append(piece.tobytes().translate(None, b'"'))
+        start = stop
+    return b"".join(pieces)
 
 
-def _reader(lines: Iterable[str], separator: str) -> "csv._reader._Reader":  # type: ignore[name-defined]
+def _reader(lines: Iterable[str], separator: str) -> "Reader":
     return csv.reader(lines, delimiter=separator or CELL_END, skipinitialspace=separator != " ")
 
 
@@ -67,13 +99,12 @@ def _holds_rows(row: str, separator: str) -> bool:
     return any(cell_kind(piece.strip('"')) in (Kind.DATE, Kind.NUMBER) for piece in pieces)
 
 
-def _find_separator(text: str, decimal: str | None, report: Report) -> str:
+def _find_separator(content: bytes, decimal: str | None, report: Report) -> str:
     """The separator that leaves the fewest digits outside numbers and dates."""
-    if len(text) <= 2 * SAMPLE:
-        lines = text.split("\n")
-    else:
-        head, tail = text.find("\n", SAMPLE), text.rfind("\n", 0, -SAMPLE)
-        lines = text[:head].split("\n") + text[tail + 1 :].split("\n")
+    if len(content) > 4 * SAMPLE:
+        head, tail = content.find(b"\n", SAMPLE), content.rfind(b"\n", 0, -SAMPLE)
+        content = content[:head] + content[tail:] if 0 < head < tail else content
+    lines = content.decode().split("\n")
     lines = [line[: 2 * SAMPLE] for line in lines if line.strip()]
     data = [line for line in lines if re.search("[0-9]", line)]
     data = data[:: len(data) // 60 + 1]
@@ -86,9 +117,9 @@ def _find_separator(text: str, decimal: str | None, report: Report) -> str:
     if {"\t", ";", "|"} & set(usual):
         usual = [mark for mark in usual if mark not in ("", " ")]
     # Titles and footers must not outvote the data, so rows that nothing can read do not count.
-    strays = {mark: [_stray_digits(row) for row in splits[mark]] for mark in usual}
-    clean = {mark: strays[mark].count(0) for mark in usual}
-    best = max(usual, key=lambda mark: (clean[mark], 0 if clean[mark] else -sum(strays[mark])))
+    strays = {mark: sum(map(_stray_digits, splits[mark])) for mark in usual}
+    clean = {mark: sum(map(_is_clean, splits[mark])) for mark in usual}
+    best = max(usual, key=lambda mark: (clean[mark], 0 if clean[mark] else -strays[mark]))
     rival = "," if best == "," else " "
     if best in (",", "") and clean[best] and clean.get(rival) == clean.get(""):
         return _one_column_or_two(lines, splits[rival], rival, decimal, report)
@@ -96,11 +127,16 @@ def _find_separator(text: str, decimal: str | None, report: Report) -> str:
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    return next(_reader([_single_spaces(line) if separator == " " else line], separator))
+    return next(_reader([" ".join(line.split()) if separator == " " else line], separator))
+
+
+def _is_clean(cells: list[str]) -> bool:
+    return not _stray_digits(cells) and any(cell_kind(cell) is Kind.NUMBER for cell in cells)
 
 
 def _stray_digits(cells: list[str]) -> int:
-    return sum(sum(map(str.isdigit, cell)) for cell in cells if cell_kind(cell) is Kind.TEXT)
+    readable = (Kind.NUMBER, Kind.DATE, Kind.CLOCK) if len(cells) > 1 else (Kind.NUMBER,)
+    return sum(sum(map(str.isdigit, cell)) for cell in cells if cell_kind(cell) not in readable)
 
 
 def _one_column_or_two(

@@ -24,7 +24,7 @@ def number_stamps(values: Floats, column: Column, report: Report) -> Stamps | No
     if (whole == values).all():
         middle = np.sort(whole)[whole.size // 2]
         for digits in (4, 6, 8, 12, 14):
-            named = digits > 6 or says_date or key in words.YEARS | words.MONTHS
+            named = digits > 6 or not key or says_date or key in words.YEARS | words.MONTHS
             if named and 1500 <= middle // 10 ** (digits - 4) < 2200:
                 local, valid = _compact(whole, digits)
                 if valid.all():
@@ -53,8 +53,11 @@ def looks_like_times(values: Floats, named: bool) -> bool:
     steps = np.diff(whole)
     if named or not steps.any() or min((steps < 0).mean(), (steps > 0).mean()) > 0.05:
         return False
+    if whole.min() >= 150_001 and whole.max() < 220_000:
+        return bool(_compact(whole, 6)[1].all())
     if whole.min() >= 10_000 and whole.max() < 80_000:
-        return bool(whole.size >= 5 and np.median(np.abs(steps)) == 1)
+        # Day numbers skip weekends, and the row labels of a slice do not.
+        return bool(np.median(np.abs(steps)) == 1 and (steps != 1).any() and whole.size >= 5)
     return any(3e8 <= np.median(whole) / 1000**k < 4e9 for k in range(4))
 
 

@@ -11,7 +11,6 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from xjmfa._io.tables.request import Report, check_cells
@@ -26,7 +25,10 @@ CELL_END, ROW_END = "\x1f", "\x1e"
 TYPED = "\x1d"
 # No number or date is longer, and one long remark must not widen a whole column.
 WIDEST = 96
-FULL_WIDTH = re.compile("[\uff0b-\uff19]")
+# Digits and their punctuation, U+FF0B to U+FF19.
+FULL_WIDTH = re.compile(b"\xef\xbc[\x8b-\x99]")
+# Bytes at a time, so that temporary arrays stay in the cache.
+PIECE = 2**17
 
 
 @dataclass(frozen=True)
@@ -53,18 +55,25 @@ class Grid:
     @cached_property
     def filled(self) -> Ints:
         """The rows that hold more than separators and spaces."""
-        visible = np.frombuffer(self.content, np.uint8) > ord(" ")
-        return np.flatnonzero(np.logical_or.reduceat(visible, self.edges[self.firsts] + 1))
+        buffer, starts = np.frombuffer(self.content, np.uint8), self.edges[self.firsts] + 1
+        filled = buffer[starts] > ord(" ")
+        if (unsure := np.flatnonzero(~filled)).size > 1000:
+            return np.flatnonzero(np.maximum.reduceat(buffer, starts) > ord(" "))
+        filled[unsure] = [any(self.row(row)) for row in unsure.tolist()]
+        return np.flatnonzero(filled)
 
 
-def make_grid(text: str, separator: str | None, report: Report) -> Grid:
-    """The grid of text whose cells are divided by CELL_END and rows by ROW_END."""
-    if not text.isascii():
-        text = FULL_WIDTH.sub(lambda match: chr(ord(match[0]) - 0xFEE0), text)
-    content = text.encode(errors="replace") + ROW_END.encode() + bytes(WIDEST)
+def make_grid(content: bytes, separator: str | None, report: Report) -> Grid:
+    """The grid of UTF-8 text whose cells are divided by CELL_END and rows by ROW_END."""
+    if b"\xef" in content:
+        content = FULL_WIDTH.sub(lambda match: bytes([match[0][2] - 0x60]), content)
+    content += ROW_END.encode() + bytes(WIDEST)
     buffer = np.frombuffer(content, np.uint8)
-    is_end = buffer >> 1 == ord(ROW_END) >> 1
-    check_cells(np.count_nonzero(is_end), report)
+    is_end = np.empty(buffer.size, bool)
+    for start in range(0, buffer.size, PIECE):
+        piece = slice(start, start + PIECE)
+        np.equal(buffer[piece] | 1, ord(CELL_END), out=is_end[piece])
+    check_cells(int(np.count_nonzero(is_end)), report)
     ends = np.flatnonzero(is_end)
     stops = np.flatnonzero(buffer[ends] == ord(ROW_END)) + 1
     widths = np.diff(stops, prepend=0)
@@ -98,14 +107,23 @@ class Column:
     @cached_property
     def characters(self) -> Bytes:
         """The cells' bytes (row, byte), padded with zeros."""
-        grid = self.grid
-        present = grid.widths[self.rows] > self.position
-        cell = grid.firsts[self.rows] + self.position * present
-        starts = grid.edges[cell] + 1
-        lengths = (grid.edges[cell + 1] - starts) * present
+        grid, rows = self.grid, self.rows
+        span = slice(rows[0], rows[-1] + 1)
+        step = grid.widths[rows[0]]
+        is_regular = rows.size == span.stop - span.start and (grid.widths[span] == step).all()
+        if is_regular and self.position < step:
+            edges = grid.edges[grid.firsts[rows[0]] + self.position :]
+            starts = edges[::step][: rows.size] + 1
+            lengths = edges[1::step][: rows.size] - starts
+        else:
+            present = grid.widths[rows] > self.position
+            cell = grid.firsts[rows] + self.position * present
+            starts = grid.edges[cell] + 1
+            lengths = (grid.edges[cell + 1] - starts) * present
         width = min(WIDEST, int(lengths.max()) // 8 * 8 + 8)
-        characters = sliding_window_view(np.frombuffer(grid.content, np.uint8), width)[starts]
-        characters *= np.tri(width + 1, width, -1, np.uint8).take(np.minimum(lengths, width), 0)
+        windows = np.ndarray(len(grid.content) - width + 1, f"V{width}", grid.content, strides=(1,))
+        characters = windows[starts].view(np.uint8).reshape(-1, width)
+        characters *= np.tri(width + 1, width, -1, np.uint8).take(lengths, 0, mode="clip")
         # A clipped cell must not pass for a number.
         characters[lengths >= WIDEST, -1] = ord("~")
         return characters
@@ -113,9 +131,9 @@ class Column:
     @cached_property
     def shapes(self) -> dict[str, Ints]:
         """The cells of each shape, in order of first appearance."""
-        to_nine = bytes.maketrans(b"012345678", b"9" * 9)
-        masked = np.frombuffer(self.characters.tobytes().translate(to_nine), np.uint8)
-        masked = masked.reshape(self.characters.shape)
+        masked = (self.characters - ord("0") < 10).view(np.uint8)
+        masked *= ord("9")
+        np.maximum(masked, self.characters, out=masked)
         shapes: dict[str, Ints] = {}
         for cells in groups(_factorize(masked)):
             shape = masked[cells[0]].tobytes().rstrip(b"\0").decode(errors="surrogateescape")
@@ -133,14 +151,19 @@ class Column:
         return merged[codes], list(distinct)
 
     def blocks(self) -> Iterator[tuple[str, Ints, Bytes]]:
-        """Each shape, with its cells and their bytes."""
+        """Each shape, with its cells and their bytes, a piece at a time."""
+        step = 4 * PIECE // self.characters.shape[1]
         for shape, cells in self.shapes.items():
-            yield shape, cells, self.characters.take(cells, 0)
+            for start in range(0, cells.size, step):
+                piece = cells[start : start + step]
+                yield shape, piece, self.characters.take(piece, 0)
 
 
 def groups(codes: Ints) -> list[Ints]:
     """The positions that hold 0, those that hold 1, and so on."""
     counts = np.bincount(codes)
+    if counts.size == 1:
+        return [np.arange(codes.size)]
     order = np.argsort(codes.astype(np.min_scalar_type(counts.size)), kind="stable")
     return np.split(order, counts.cumsum()[:-1])
 

@@ -82,7 +82,8 @@ def _stacked(above: list[list[str]], near: list[int], numbers: list[int]) -> Hea
     for k in near:
         fields = _spread(above[k], numbers)
         closes = [key for at in numbers if (key := words.key(fields[at])) in words.ANY_CLOSE]
-        if not closes:
+        # A group called "Values" or "Price" over the real header is not a row of fields.
+        if not closes or any(_count_fields(above[row]) > _count_fields(above[k]) for row in near):
             continue
         for other in sorted(
             set(near) - {k}, key=lambda row: (_is_unlabelled(above[row]), abs(row - k))
@@ -90,7 +91,8 @@ def _stacked(above: list[list[str]], near: list[int], numbers: list[int]) -> Hea
             tickers = _spread(above[other], numbers)
             pairs = {(fields[at], tickers[at]) for at in numbers}
             needed = len(set(closes)) < len(closes) and len(pairs) == len(numbers)
-            if not _is_unlabelled(above[other]) or needed:
+            labelled = not _is_unlabelled(above[other]) and not _has_time_word(above[other], None)
+            if labelled or needed:
                 names = [above[k][0], *fields[1:]]
                 rows = [k, other]
                 # pandas writes the name of the index on a row of its own.
@@ -100,6 +102,10 @@ def _stacked(above: list[list[str]], near: list[int], numbers: list[int]) -> Hea
                         rows.append(index)
                 return Header(names, tickers, tuple(rows))
     return None
+
+
+def _count_fields(row: list[str]) -> int:
+    return sum(words.key(cell) in words.FIELDS for cell in row[1:])
 
 
 def _is_unlabelled(row: list[str]) -> bool:

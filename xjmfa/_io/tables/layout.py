@@ -42,7 +42,8 @@ class Pattern:
         if self.is_dated(cells) or Kind.NUMBER in self.kinds(cells):
             return True
         if self.date is None and self.kinds(cells) == {Kind.MISSING} and not _words_in(cells):
-            return True
+            # Missing values keep their place, but a row of dashes is a rule or a row of units.
+            return len(cells) == 1 or any(cell.strip("-") for cell in cells)
         watched = self.numbers if self.date is None else [self.date]
         return any(_is_mostly_digits(cells[k]) for k in watched if k < len(cells))
 
@@ -64,6 +65,12 @@ def find_table(grid: Grid, report: Report) -> tuple[list[Column], Header]:
         first = 1
     above = [grid.row(row) for row in filled[: min(first, MOST_TITLES)]]
     header = find_header(above, pattern.date, pattern.numbers)
+    if pattern.date is None and header.rows and _follows_a_header(above[: header.end]):
+        raise report.error(
+            f"{quoted(header.names[0])} may be the header or a damaged value. "
+            "Leave one line of text above the numbers.",
+            grid.line(filled[header.rows[0]]),
+        )
     start = next(
         (k for k in range(header.end, len(above)) if pattern.is_damaged(above[k])), len(above)
     )
@@ -107,11 +114,18 @@ def _is_numbering(cells: list[str], grid: Grid) -> bool:
     return not cells[0] or not any(cell.isdigit() for cell in grid.row(grid.filled[1]))
 
 
+def _follows_a_header(rows: list[list[str]]) -> bool:
+    """Whether the rows end in two lone words, of which the second is no usual header."""
+    if len(rows) < 2 or not all(len(row) == 1 and row[0].isalnum() for row in rows[-2:]):
+        return False
+    return words.key(rows[-1][0]) not in words.FIELDS
+
+
 def _find_stop(grid: Grid, pattern: Pattern) -> int:
     filled = grid.filled
     for k in range(filled.size - 1, 0, -1):
         cells = grid.row(filled[k])
-        if pattern.is_record(cells) and (pattern.date is not None or not _is_summary(cells)):
+        if pattern.is_record(cells) and (pattern.date is not None or not _is_total(cells, grid)):
             return k + 1
         if _is_summary(cells) and not pattern.is_dated(cells):
             continue
@@ -122,11 +136,20 @@ def _find_stop(grid: Grid, pattern: Pattern) -> int:
     return 1
 
 
+def _is_total(cells: list[str], grid: Grid) -> bool:
+    """Whether a full row sums up the others. A ticker such as MAX stands in more rows than one."""
+    if not _is_summary(cells) or cell_kind(cells[0]) is not Kind.TEXT:
+        return False
+    return grid.content.count(cells[0].encode()) == 1
+
+
 def _is_summary(cells: list[str]) -> bool:
     label = next(iter(_words_in(cells)), "")
     if label.startswith("#") and label == cells[0]:
         return not re.match(r"#+$|#\S+[!?]$", label)
-    return label.endswith(":") or bool(words.SUMMARIES & set(words.tokens(label)[:1]))
+    return bool(re.match(r"[^\d:]+:( |$)", label)) or bool(
+        words.SUMMARIES & set(words.tokens(label)[:1])
+    )
 
 
 def _words_in(cells: list[str]) -> list[str]:
@@ -201,7 +224,9 @@ def _check_short_rows(
         return
     changes = np.diff(widths, prepend=0, append=0) != 0
     lone = short & changes[:-1] & changes[1:]
-    if pattern.date == 0:
+    if column.grid.separator == " ":
+        lone = short  # spaces do not show which cell is absent
+    elif pattern.date == 0:
         lone[:-1] &= widths[:-1] > 1
     if lone.any():
         k = int(lone.argmax())

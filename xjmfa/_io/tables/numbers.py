@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xjmfa._io.tables.grid import TYPED, Bytes, Column, Floats, digit_places, integers
+from xjmfa._io.tables.grid import TYPED, Bytes, Column, Floats, Ints, digit_places, integers
 from xjmfa._io.tables.request import Report, quoted
 from xjmfa._io.tables.words import is_missing
 
@@ -80,9 +80,14 @@ def _values(match: re.Match[str], block: Bytes) -> Floats:
     fraction = digit_places(shape, match.span("fraction"))
     places = digit_places(shape, match.span("whole")) + fraction
     shift = POWERS.get(match["power"], 0) - len(fraction)
-    if len(places) <= 15 and shift <= 0 and not match["exponent"]:
+    while len(places) > 18 and (block[:, places[0]] == ord("0")).all():
+        del places[0]
+    is_plain = -20 <= shift <= 0 and not match["exponent"]
+    if is_plain and len(places) <= 15:
         # Both operands are exact, so the quotient is rounded once.
         values = integers(block, places) / float(10**-shift)
+    elif is_plain and len(places) <= 18:
+        values = _quotient(integers(block, places), float(10**-shift))
     else:
         exponent = integers(block, digit_places(shape, match.span("exponent")))
         exponent = shift + (-exponent if "-" in (match["exponent"] or "") else exponent)
@@ -93,6 +98,27 @@ def _values(match: re.Match[str], block: Bytes) -> Floats:
             values = np.strings.add(digits, suffixes).astype(np.float64)
     negative = match["open"] or (match["sign"] or match["late_sign"] or "+") != "+"
     return -values if negative else values
+
+
+def _quotient(digits: Ints, power: float) -> Floats:
+    """``digits / power``, correctly rounded, for digits too many for a float.
+
+    Dekker's product gives the exact remainder of a first quotient. Its correction is good to
+    2**-52 of the last place, and no multiple of 1e-20 comes that close to a tie without being one.
+    """
+    rounded = digits.astype(np.float64)
+    first = rounded / power
+    (a, b), (c, d) = _halves(first), _halves(np.array(power))
+    product = first * power
+    excess = ((a * c - product) + a * d + b * c) + b * d
+    remainder = ((rounded - product) - excess) + (digits - rounded.astype(np.int64))
+    return first + remainder / power
+
+
+def _halves(values: Floats) -> tuple[Floats, Floats]:
+    scaled = values * (2**27 + 1)
+    high = scaled - (scaled - values)
+    return high, values - high
 
 
 def _leading_zeros(match: re.Match[str], block: Bytes) -> np.ndarray:
@@ -135,6 +161,8 @@ def _decimal_mark(column: Column, neighbours: Sequence[Column], report: Report) 
     elif len(seen := {mark for other in neighbours for mark in _evidence(other)}) == 1:
         return seen.pop()
     elif not seen and _is_plain_point(column, doubtful):
+        if column.grid.separator != ",":
+            report.note(f"the point in {column.title!r} is taken for a decimal mark.")
         return "."
     cell = column.shapes[doubtful[0]][0]
     raise report.error(
@@ -147,9 +175,11 @@ def _decimal_mark(column: Column, neighbours: Sequence[Column], report: Report) 
 def _is_plain_point(column: Column, doubtful: list[str]) -> bool:
     """Whether 1.234 can be taken as programs write it.
 
-    Spreadsheets that group with points divide cells by semicolons or tabs, and leave 999 bare.
+    Spreadsheets that group with points divide cells by semicolons, and leave 999 bare.
     """
-    if column.grid.separator not in (",", " ", "") or any("," in shape for shape in doubtful):
+    if column.grid.separator not in (",", "\t", "|", " ", "") or any(
+        "," in shape for shape in doubtful
+    ):
         return False
     return not any(shape.strip() == "999" for shape in column.shapes)
 

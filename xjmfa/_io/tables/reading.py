@@ -9,7 +9,7 @@ import xarray as xr
 from xjmfa._errors import XjmfaError
 from xjmfa._io.tables import netcdf, workbook
 from xjmfa._io.tables.assembling import read_table
-from xjmfa._io.tables.decoding import decode
+from xjmfa._io.tables.decoding import to_utf8
 from xjmfa._io.tables.delimited import split_text
 from xjmfa._io.tables.joining import Part, join
 from xjmfa._io.tables.request import Options, Report
@@ -107,6 +107,6 @@ def _read_file(path: Path, options: Options) -> Part:
         if content.startswith(workbook.SIGNATURES):
             grid, report = workbook.read_sheet(content, options.sheet, report)
         else:
-            grid = split_text(decode(content, options.encoding, report), options.decimal, report)
+            grid = split_text(to_utf8(content, options.encoding, report), options.decimal, report)
         data = read_table(grid, stem, options, report)
     return Part(data, path, stem, report)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from xjmfa._io.tables import words
+from xjmfa._io.tables.bars import find_close
 from xjmfa._io.tables.grid import Column
 from xjmfa._io.tables.headers import Header
 from xjmfa._io.tables.kinds import Kind, column_kind
@@ -69,7 +70,12 @@ def find_labels(columns: list[Column], times: np.ndarray, report: Report) -> Col
 
 
 def choose_series(
-    columns: list[Column], header: Header, wanted: str | None, marks: Marks, report: Report
+    columns: list[Column],
+    header: Header,
+    times: np.ndarray,
+    wanted: str | None,
+    marks: Marks,
+    report: Report,
 ) -> list[Choice]:
     """The series among ``columns``, which hold neither the time nor the labels."""
     numeric = [column for column in columns if _is_series(column)]
@@ -100,8 +106,12 @@ def choose_series(
     fields = [column for column in numeric if words.key(column.header) in words.FIELDS]
     if len(fields) > 1 and (close := _close(assets[""], report)):
         return [Choice(close, None)]
-    if not header.names and (close := _unnamed_close(numeric, marks, report)):
+    hinted = not header.names or fields or any("%" in column.header for column in numeric)
+    if hinted and len(numeric) <= 12 and (close := _close_by_values(numeric, times, marks, report)):
         return [Choice(close, None)]
+    if len({words.key(column.header) for column in fields}) >= max(3, len(numeric) / 2):
+        titles = quoted_list(column.title for column in numeric)
+        raise report.error(f"price bars, but no close among {titles}. Choose one with `column=`.")
     if len(numeric) == 1:
         return [Choice(numeric[0], _own_name(numeric[0]))]
     return [Choice(column, column.title) for column in numeric]
@@ -197,21 +207,17 @@ def _several(columns: list[Column], report: Report) -> Exception:
     )
 
 
-def _unnamed_close(columns: list[Column], marks: Marks, report: Report) -> Column | None:
-    """The fourth column, if the first four behave as open, high, low and close."""
+def _close_by_values(
+    columns: list[Column], times: np.ndarray, marks: Marks, report: Report
+) -> Column | None:
     if len(columns) < 4:
         return None
-    quiet = Report(report.file, report.sheet)
-    bars = np.array([parse_numbers(column, marks, quiet) for column in columns[:4]])
-    opening, high, low, close = bars[:, ~np.isnan(bars).any(0)]
-    inside = (low <= np.minimum(opening, close)) & (np.maximum(opening, close) <= high)
-    if inside.size < 2 or inside.mean() < 0.98:
-        return None
-    # Four series at different levels are ordered too, but their ranges lie apart.
-    if high.min() > low.max() and np.median(high - low) > 0.2 * np.median(np.abs(close)):
+    quiet, order = Report(report.file, report.sheet), np.argsort(times, kind="stable")
+    at = find_close(np.array([parse_numbers(c, marks, quiet)[order] for c in columns[:4]]))
+    if at is None:
         return None
     report.note(
-        f"no header; {columns[3].title!r} is taken for the close, since it and the three before "
-        "behave as open, high, low and close. Otherwise set `column=`."
+        f"{columns[at].title!r} is taken for the close, since the first four series behave as "
+        "price bars. Otherwise set `column=`."
     )
-    return columns[3]
+    return columns[at]

@@ -18,7 +18,7 @@ from xjmfa._io.tables.dates import (
     parse_dates,
 )
 from xjmfa._io.tables.epochs import looks_like_times, number_stamps
-from xjmfa._io.tables.grid import Column, Floats, Ints
+from xjmfa._io.tables.grid import Bools, Column, Floats, Ints
 from xjmfa._io.tables.kinds import Kind, column_kind
 from xjmfa._io.tables.numbers import Marks, parse_numbers
 from xjmfa._io.tables.request import Options, Report, quoted
@@ -38,7 +38,7 @@ def find_timeline(columns: list[Column], options: Options, report: Report) -> Ti
     if options.time is not None:
         column: Column | None = find_column(columns, options.time, "time", report)[0]
     else:
-        column = _time_column(columns, report)
+        column = _time_column(columns, options, report)
     if column is None:
         report.note("no column of times, so the rows are numbered from 0 in their order.")
         return Timeline(np.arange(columns[0].rows.size), [])
@@ -77,6 +77,12 @@ def plain_times(timeline: Timeline, series: Ints, report: Report) -> np.ndarray:
         return stamps.local.view("M8[us]")
     if _is_daily(days, clock, series):
         in_utc = zoned.all() and not stamps.offset.any()
+        if in_utc and (eve := _eves(days, clock)).any():
+            report.note(
+                "one row a day, late on Sunday to Thursday in UTC, so each is taken for midnight "
+                "further east and dated the next day."
+            )
+            return ((days + eve) * DAY).view("M8[us]")
         report.note(
             "one row a day, so the time of day is dropped"
             + (" and the dates are those of UTC." if in_utc else ".")
@@ -96,6 +102,13 @@ def plain_times(timeline: Timeline, series: Ints, report: Report) -> np.ndarray:
     return (stamps.local - stamps.offset).view("M8[us]")
 
 
+def _eves(days: Ints, clock: Ints) -> Bools:
+    """The UTC times that stand for the start of the next day, as the days of the week show."""
+    late = (clock >= 13 * 3600 * SECOND) & (clock % (1800 * SECOND) == 0)
+    thursday, friday, saturday, sunday = np.bincount(days[late] % 7, minlength=7)[:4]
+    return late & bool(thursday and sunday and not friday and not saturday)
+
+
 def _is_daily(days: Ints, clock: Ints, series: Ints) -> bool:
     """Whether each series has one time a day, and keeps to a few times of day."""
     if ((np.diff(days) == 0) & (np.diff(series) == 0) & (np.diff(clock) != 0)).any():
@@ -106,7 +119,7 @@ def _is_daily(days: Ints, clock: Ints, series: Ints) -> bool:
     return bool(2 * rows.duplicated(["series", "clock"]).sum() >= len(rows))
 
 
-def _time_column(columns: list[Column], report: Report) -> Column | None:
+def _time_column(columns: list[Column], options: Options, report: Report) -> Column | None:
     named = [column for column in columns if words.names_time(column.header)]
     named = [column for column in named if column_kind(column) is not Kind.MISSING]
     named.sort(key=lambda column: words.key(column.header) not in words.DATES)
@@ -119,8 +132,9 @@ def _time_column(columns: list[Column], report: Report) -> Column | None:
     for column in columns:
         if column_kind(column) is Kind.DATE:
             return column
-    # "Data" is a date in several languages, and a lone column is a series in any.
-    named = [column for column in named if len(columns) > 1 and not _is_english_data(column)]
+    named = [
+        column for column in named if len(columns) > 1 and not _is_namesake(column, options, report)
+    ]
     if named:
         return min(named, key=lambda column: words.key(column.header) not in words.YEARS)
     for column in columns:
@@ -136,15 +150,17 @@ def _time_column(columns: list[Column], report: Report) -> Column | None:
     return None
 
 
-def _is_english_data(column: Column) -> bool:
-    is_date_size = all(
-        len(shape.strip()) in (5, 8) and shape.strip().isdigit() for shape in column.shapes
-    )
-    return (
-        words.key(column.header) == "data"
-        and column_kind(column) is Kind.NUMBER
-        and not is_date_size
-    )
+def _is_namesake(column: Column, options: Options, report: Report) -> bool:
+    """Whether numbers under "Data", or under a ticker such as T or MO, are no times."""
+    key = words.key(column.header)
+    if column_kind(column) is not Kind.NUMBER or (len(key) > 3 and key != "data"):
+        return False
+    if key == "data":
+        return not all(shape.strip() in ("9" * 5, "9" * 8) for shape in column.shapes)
+    if not key.isascii() or all(shape.strip().isdigit() for shape in column.shapes):
+        return False
+    steps = np.diff(parse_numbers(column, Marks(options.decimal, ()), report))
+    return not ((steps > 0).all() or (steps < 0).all())
 
 
 def _resembles_dates(column: Column) -> bool:

@@ -38,7 +38,7 @@ OTHER_FIELDS = _keys("""open high low volume vol change chg openprice highprice 
     mínimo mínima massimo minimo plushaut plusbas haut bas hoch tief tageshoch tagestief hoog laag
     najwyższy najniższy yüksek düşük макс мин högst lägst volumen wolumen объём 开盘 开盘价 最高
     最高价 最低 最低价 開盤 開盤價 最高價 最低價 开市 開市 高 低 成交量 交易量 始値 高値 安値 出来高
-    시가 고가 저가 거래량""")
+    시가 고가 저가 거래량 totalvolume marketcap""")
 FIELDS = ANY_CLOSE | OTHER_FIELDS
 
 DATES = _keys("""date dates datetime tradedate tradingday fecha data datum tarih tanggal ngày дата
@@ -57,9 +57,9 @@ COUNTERS = _keys("index idx no nr n row obs id unnamed0") | {""}
 LABELS = (
     _keys("""ticker tickers symbol symbols code tscode stockcode secid permno isin ric símbolo
         тикер 股票代码 证券代码 代码 代碼 銘柄コード コード 종목코드"""),
-    _keys("""name asset instrument security stock series seriesid pair station company nombre nom
+    _keys("""name asset instrument security stock seriesid pair station company nombre nom
         nome nazwa 名称 股票名称"""),
-    _keys("currency variable country location"),
+    _keys("currency series variable country location"),
 )
 ANY_LABEL = frozenset().union(*LABELS)
 

@@ -65,7 +65,7 @@ def _load(content: bytes, sheet: str | None, report: Report) -> tuple[dict[str, 
         for name in wanted:
             rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             text = ROW_END.join(CELL_END.join(map(_cell_text, row)) for row in rows)
-            grids[name] = make_grid(text, None, report)
+            grids[name] = make_grid(text.encode(errors="replace"), None, report)
     return grids, names
 
 
