@@ -53,7 +53,8 @@ TESTS = [
 
 
 def rejects(null, model, trial):
-    test = model(np.random.default_rng([1, trial])).jmfa.significance(null=null, seed=trial)
+    n = 39 if null == "iaaft" else 199  # each of those takes dozens of Fourier transforms
+    test = model(np.random.default_rng([1, trial])).jmfa.significance(null=null, n=n, seed=trial)
     return test.p_value.squeeze(["pair", "window"], drop=True) <= 0.05
 
 
@@ -112,7 +113,7 @@ def cost():
 
 
 if __name__ == "__main__":
-    trials = int(sys.argv[1]) if sys.argv[1:] else 600
+    trials = int(sys.argv[1]) if sys.argv[1:] else 400
     print_machine()
     print(f"{trials} trials of {N} points each")
     cost()

@@ -20,7 +20,9 @@ def draw(name, arguments, folder, monkeypatch):
     return plt.imread(folder / "figures" / f"{name}.png")
 
 
-@pytest.mark.parametrize("name", sorted({path.stem for path in EXAMPLES.glob("*.py")} - {"cluster"}))
+@pytest.mark.parametrize(
+    "name", sorted({path.stem for path in EXAMPLES.glob("*.py")} - {"cluster"})
+)
 def test_an_example_draws_its_figure(name, tmp_path, monkeypatch):
     assert draw(name, [], tmp_path, monkeypatch).std() > 0.05
 

@@ -49,8 +49,10 @@ def test_thirty_stocks_with_ragged_starts(real_data, tmp_path):
     assert (result.sizes["pair"], set(result.status.values.ravel())) == (435, {0, 1})
     cell = result.sel(pair=["AAPL vs GE"]).isel(window=[2])
     inside = data.sel(time=slice(cell.window.values[0], cell.window_end.values[0]))
-    plain = reference.spectrum(inside.AAPL.values, inside.GE.values, **SMALL, scales=cell.scale.values)
-    assert_meets(cell, {name: plain[name] for name in cell})
+    plain = reference.spectrum(
+        inside.AAPL.values, inside.GE.values, **SMALL, scales=cell.scale.values
+    )
+    assert_meets(cell, {name: plain[name] for name in cell.drop_vars("status")})
 
 
 def test_two_stocks_with_many_zero_returns(real_data, tmp_path):
@@ -65,4 +67,4 @@ def test_precipitation_with_dry_spells_on_a_365_day_calendar(real_data, tmp_path
     cell = result.isel(pair=[0], window=[0]).sel(SMALL)
     plain = reference.spectrum(*rain.values[:2, :3650], **SMALL, scales=cell.scale.values)
     assert plain["n_empty"][0] > 0
-    assert_meets(cell, {name: plain[name] for name in cell})
+    assert_meets(cell, {name: plain[name] for name in cell.drop_vars("status")})

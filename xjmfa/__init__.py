@@ -11,7 +11,7 @@ Importing the package gives every Dataset and DataArray the accessor ``.jmfa``.
 from xjmfa import _accessor, datasets, models  # noqa: F401
 from xjmfa._errors import XjmfaError, XjmfaWarning
 from xjmfa._io.archive.open import open_result
-from xjmfa._io.files.read import read_series
+from xjmfa._io.tables import read_series
 from xjmfa._panel.grids import orders
 from xjmfa._version import __version__
 

@@ -36,7 +36,9 @@ def run(tmp_path, monkeypatch, capsys):
 
 def test_the_demo_writes_an_archive_a_figure_and_a_table(run, tmp_path):
     printed = run("demo")
-    assert all(text in printed for text in ("100%", "rho_mf", "CAD vs AUD", "European Central Bank"))
+    assert all(
+        text in printed for text in ("100%", "rho_mf", "CAD vs AUD", "European Central Bank")
+    )
     assert (tmp_path / "xjmfa-demo/euro.png").stat().st_size > 50_000
     with xjmfa.open_result("xjmfa-demo/euro.nc") as result:
         assert (result.sizes["pair"], result.sizes["window"]) == (28, 18)
@@ -62,7 +64,14 @@ def test_inspect_counts_values_and_gaps(run, tmp_path):
         (
             "--series b --series a --method dma --theta 0 --window 500 --q 1,3 --scales 5,9,30",
             lambda: PRICES.jmfa.returns().jmfa.spectrum(
-                "b", "a", p=GRID["p"], q=[1, 3], method="dma", theta=0, window=500, scales=[5, 9, 30]
+                "b",
+                "a",
+                p=GRID["p"],
+                q=[1, 3],
+                method="dma",
+                theta=0,
+                window=500,
+                scales=[5, 9, 30],
             ),
         ),
         (
@@ -98,10 +107,16 @@ def test_prices_taken_for_a_measure_get_a_warning(run):
 
 def test_a_test_joins_the_archive_the_summary_and_the_figures(run, tmp_path):
     flags = ["--x", "a", "--y", "b", "--window", "600", "--step", "150", "--draws", "9"]
-    assert "p(c11)" in run(*SMALL, *flags, "--test", "shuffle", "--summary", "s.csv", "--figures", "f")
-    expected = PRICES.jmfa.volatility().jmfa.significance("a", "b", **GRID, window=600, step=150, n=9, seed=0)
+    assert "p(c11)" in run(
+        *SMALL, *flags, "--test", "shuffle", "--summary", "s.csv", "--figures", "f"
+    )
+    expected = PRICES.jmfa.volatility().jmfa.significance(
+        "a", "b", **GRID, window=600, step=150, n=9, seed=0
+    )
     assert_close(xr.load_dataset("out.nc")[list(expected)], expected)
-    np.testing.assert_allclose(pd.read_csv("s.csv").p_value_c20, expected.p_value.sel(statistic="c20")[0])
+    np.testing.assert_allclose(
+        pd.read_csv("s.csv").p_value_c20, expected.p_value.sel(statistic="c20")[0]
+    )
     kinds = {path.stem.removeprefix("a_vs_b_") for path in (tmp_path / "f").iterdir()}
     assert kinds == {"overview", "slopes", "significance", "windows", "timeline"}
 
@@ -125,8 +140,12 @@ def test_an_interrupted_run_resumes(run, monkeypatch):
 
 def test_names_stay_text_in_the_terminal_in_file_names_and_in_the_csv(run, tmp_path):
     names = ["=1+1", "../[red]x\x1b[2J"]
-    PRICES[["a", "b"]].to_dataarray("asset").assign_coords(asset=names).to_dataset(name="v").to_netcdf("p.nc")
-    printed = run("analyze", "p.nc", "-o", "o.nc", "--across", "asset", "--summary", "s.csv", "--figures", "f")
+    PRICES[["a", "b"]].to_dataarray("asset").assign_coords(asset=names).to_dataset(
+        name="v"
+    ).to_netcdf("p.nc")
+    printed = run(
+        "analyze", "p.nc", "-o", "o.nc", "--across", "asset", "--summary", "s.csv", "--figures", "f"
+    )
     assert r"=1+1 vs ../[red]x\x1b[2J" in printed
     assert "\x1b" not in printed + run("inspect", "p.nc")
     with open("s.csv", newline="") as file:
@@ -204,7 +223,12 @@ def test_a_negative_price_is_named_and_the_suggested_flag_works(run):
 
 
 def test_the_two_crudes(run, real_data):
-    command = ["analyze", *(real_data / f"markets/{n}_daily.csv" for n in ("wti", "brent")), "-o", "o.nc"]
+    command = [
+        "analyze",
+        *(real_data / f"markets/{n}_daily.csv" for n in ("wti", "brent")),
+        "-o",
+        "o.nc",
+    ]
     printed = run(*command, code=1)
     assert all(text in printed for text in ("-36.98 at 2020-04-20", "--invalid drop"))
     assert "wti_daily vs brent_daily" in run(*command, "--invalid", "drop")

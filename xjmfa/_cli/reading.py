@@ -8,7 +8,7 @@ import xarray as xr
 from typer import Argument, Option
 
 from xjmfa._cli.terminal import print_table, say
-from xjmfa._io.files.read import read_series
+from xjmfa._io.tables import read_series
 from xjmfa._panel.axis import find_time, label_text
 from xjmfa._panel.series import series_names
 
