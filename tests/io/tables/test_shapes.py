@@ -90,6 +90,7 @@ def test_bars_give_their_close_under_the_name_of_the_file(read, values, header, 
         ("unix,A / ,- / 1615766400,1 / 1615852800,2", {"A": [1, 2]}),
         ("Ticker,Date,Close / MAX,20210315,1 / MAX,20210316,2", {"MAX": [1, 2]}),
         ("Run,x / a,1.5 / b,2.5 / Total,4", {"x": [1.5, 2.5]}),
+        (f"{D1},12,13,9,10 / {D2},11,14,10,12", {"p": [12, 11]}),
         ("t,x / 0.2,2 / 0.1,1", {"x": [1, 2]}),
     ],
 )

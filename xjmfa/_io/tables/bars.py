@@ -5,7 +5,7 @@ import numpy as np
 from xjmfa._io.tables.grid import Floats
 
 # The places of open, high, low and close among the first four columns.
-ORDERS = ((0, 1, 2, 3), (1, 2, 3, 0), (0, 2, 3, 1))
+ORDERS = ((0, 1, 2, 3), (1, 2, 3, 0), (0, 2, 3, 1), (3, 1, 2, 0))
 
 
 def find_close(values: Floats) -> int | None:

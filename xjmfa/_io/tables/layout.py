@@ -74,7 +74,7 @@ def find_table(grid: Grid, report: Report) -> tuple[list[Column], Header]:
     start = next(
         (k for k in range(header.end, len(above)) if pattern.is_damaged(above[k])), len(above)
     )
-    stop = _find_stop(grid, pattern)
+    stop = max(_find_stop(grid, pattern), first + 1)
     _note_skipped([filled[k] for k in range(start) if k not in header.rows], "above", grid, report)
     _note_skipped(list(filled[stop:]), "below", grid, report)
     rows = filled[start:stop]

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from xjmfa._io.tables.grid import TYPED, Bytes, Column, Floats, Ints, digit_places, integers
+from xjmfa._io.tables.grid import TYPED, Bytes, Column, Floats, digit_places, integers
 from xjmfa._io.tables.request import Report, quoted
 from xjmfa._io.tables.words import is_missing
 
@@ -30,6 +31,7 @@ GRAMMARS = {
     )
     for mark, other in (".,", ",.")
 }
+TENS = np.array([float(10**k) for k in range(21)])
 SENTINELS = (-99.99, -999.0, -999.9, -9999.0, -99999.0)
 
 
@@ -80,17 +82,18 @@ def _values(match: re.Match[str], block: Bytes) -> Floats:
     fraction = digit_places(shape, match.span("fraction"))
     places = digit_places(shape, match.span("whole")) + fraction
     shift = POWERS.get(match["power"], 0) - len(fraction)
-    while len(places) > 18 and (block[:, places[0]] == ord("0")).all():
+    while len(places) > 19 and (block[:, places[0]] == ord("0")).all():
         del places[0]
-    is_plain = -20 <= shift <= 0 and not match["exponent"]
-    if is_plain and len(places) <= 15:
-        # Both operands are exact, so the quotient is rounded once.
-        values = integers(block, places) / float(10**-shift)
-    elif is_plain and len(places) <= 18:
-        values = _quotient(integers(block, places), float(10**-shift))
+    exponent = np.array([shift])
+    if match["exponent"]:
+        written = integers(block, digit_places(shape, match.span("exponent")))
+        exponent = shift + (-written if "-" in match["exponent"] else written)
+    if len(places) <= 19 and exponent.min() >= -20 and exponent.max() <= 0:
+        # 19 digits wrap around in int64, and are whole again in uint64.
+        whole, power = integers(block, places).view(np.uint64), TENS[-exponent]
+        # Up to 15 digits both operands are exact, so the quotient is rounded once.
+        values = whole / power if len(places) <= 15 else _quotient(whole, power)
     else:
-        exponent = integers(block, digit_places(shape, match.span("exponent")))
-        exponent = shift + (-exponent if "-" in (match["exponent"] or "") else exponent)
         distinct, which = np.unique(exponent, return_inverse=True)
         suffixes = np.array([f"e{power}" for power in distinct], "S")[which]
         digits = np.ascontiguousarray(block[:, places]).view(f"S{len(places)}").ravel()
@@ -100,7 +103,7 @@ def _values(match: re.Match[str], block: Bytes) -> Floats:
     return -values if negative else values
 
 
-def _quotient(digits: Ints, power: float) -> Floats:
+def _quotient(digits: NDArray[np.uint64], power: Floats) -> Floats:
     """``digits / power``, correctly rounded, for digits too many for a float.
 
     Dekker's product gives the exact remainder of a first quotient. Its correction is good to
@@ -108,10 +111,10 @@ def _quotient(digits: Ints, power: float) -> Floats:
     """
     rounded = digits.astype(np.float64)
     first = rounded / power
-    (a, b), (c, d) = _halves(first), _halves(np.array(power))
+    (a, b), (c, d) = _halves(first), _halves(power)
     product = first * power
     excess = ((a * c - product) + a * d + b * c) + b * d
-    remainder = ((rounded - product) - excess) + (digits - rounded.astype(np.int64))
+    remainder = ((rounded - product) - excess) + (digits - rounded.astype(np.uint64)).view(np.int64)
     return first + remainder / power
 
 
