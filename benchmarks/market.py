@@ -82,9 +82,7 @@ def save_table():
     ]
     print_table(["Saving 30 stocks", "Pairs", "Time", "File", "Peak memory (target 1,500)"], rows)
     whole, tenth = found["threads"], found["threads, a tenth of the pairs"]
-    print(
-        f"\n{whole[0] / tenth[0]:.1f} x the pairs take {whole[1] / tenth[1]:.1f} x as long."
-    )
+    print(f"\n{whole[0] / tenth[0]:.1f} x the pairs take {whole[1] / tenth[1]:.1f} x as long.")
 
 
 def sizing_table():

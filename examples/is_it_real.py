@@ -14,7 +14,8 @@ volatility = prices[list(prices)[:2]].jmfa.volatility(invalid="drop")
 result = volatility.jmfa.spectrum()
 print(result.jmfa.scaling_range().to_dataframe()[["scale_min", "scale_max"]])
 tests = {
-    null: volatility.jmfa.significance(null=null, n=99, seed=1) for null in ("shuffle", "iaaft", "shift")
+    null: volatility.jmfa.significance(null=null, n=99, seed=1)
+    for null in ("shuffle", "iaaft", "shift")
 }
 for null, test in tests.items():
     print(null, test.to_dataframe()[["observed", "null_mean", "p_value"]].round(3), sep="\n")

@@ -10,7 +10,12 @@ from xjmfa._core.powers import power_sums, split_orders
 @pytest.mark.parametrize("spread", [1, 40])
 @pytest.mark.parametrize(
     "q",
-    [xjmfa.orders(-10, 10, 0.1), xjmfa.orders(-900, 900, 25), np.geomspace(0.01, 50, 30).round(10), np.ones(1)],
+    [
+        xjmfa.orders(-10, 10, 0.1),
+        xjmfa.orders(-900, 900, 25),
+        np.geomspace(0.01, 50, 30).round(10),
+        np.ones(1),
+    ],
 )
 def test_split_orders_give_the_plain_sums(q, spread):
     logs = spread * np.random.default_rng(0).standard_t(5, (2, 5000))
@@ -23,6 +28,8 @@ def test_split_orders_give_the_plain_sums(q, spread):
 
 def test_a_covariance_of_zero_counts_as_zero():
     logs = np.array([[np.log(3), -np.inf, np.log(4), -np.inf], [-np.inf] * 4])
-    means, balance = _power_means(logs, np.array([1, 0, -1, 0]), split_orders(np.array([-1.0, 0, 2])))
+    means, balance = _power_means(
+        logs, np.array([1, 0, -1, 0]), split_orders(np.array([-1.0, 0, 2]))
+    )
     np.testing.assert_allclose(np.exp(means), [[0, 0, 2.5], [0, 0, 0]])
     assert balance[0, 2] == pytest.approx((9 - 16) / 25)

@@ -58,6 +58,15 @@ def test_persisted_and_reduced_results_are_saved(cluster, tmp_path):
     assert_close(xr.load_dataset(tmp_path / "first.nc"), expected.isel(window=[0]))
 
 
+def test_an_analysis_inside_a_users_task_stays_in_that_task(cluster):
+    def analyse():
+        return xjmfa.models.binomial(0.3, 0.4, 8).jmfa.spectrum("x", "y")
+
+    futures = [cluster.submit(analyse, pure=False) for _ in range(4)]
+    for future in futures:
+        assert_close(future.result(timeout=60), analyse())
+
+
 def test_a_save_survives_a_killed_worker(cluster, tmp_path, monkeypatch):
     options = {**SMALL, "window": 300, "step": 30}
     expected = ragged().jmfa.spectrum(**options)

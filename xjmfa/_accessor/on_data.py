@@ -50,7 +50,7 @@ class OnData:
         return returns(self._data, dim, invalid, absolute=False)
 
     def volatility(self, *, dim: Hashable | None = None, invalid: Invalid = "raise") -> Any:
-        """The absolute values of :meth:`returns`, which see for the arguments.
+        """The absolute values of :meth:`returns`, with the same arguments.
 
         Examples
         --------

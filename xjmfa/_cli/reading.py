@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from typer import Argument, Option
 
-from xjmfa._cli.terminal import print_table, say
+from xjmfa._cli.terminal import complain, print_table
 from xjmfa._io.tables import read_series
 from xjmfa._panel.axis import find_time, label_text
 from xjmfa._panel.series import series_names
@@ -24,7 +24,7 @@ Encoding = Annotated[str | None, Option(help="The text encoding, such as cp1252.
 def read(files: list[Path], **options: Any) -> xr.Dataset:
     data = read_series(*files, **options)
     for note in data.attrs.get("notes", "").splitlines():
-        say(f"Note: {note}", error=True)
+        complain("Note", note)
     return data
 
 

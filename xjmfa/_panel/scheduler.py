@@ -1,6 +1,7 @@
 """Where Dask's settings say that work should run."""
 
 import sys
+from contextlib import suppress
 from typing import Any
 
 import dask
@@ -11,8 +12,12 @@ from dask.system import CPU_COUNT
 
 def _scheduler() -> Any:
     # Asking Dask imports distributed, which takes longer than most analyses.
-    known = "distributed" in sys.modules or dask.config.get("scheduler", None)
-    return get_scheduler() if known else None
+    if (distributed := sys.modules.get("distributed")) is None:
+        return get_scheduler() if dask.config.get("scheduler", None) else None
+    with suppress(ValueError):
+        distributed.get_worker()
+        return get_sync  # inside a user's task: waiting for other tasks could block every worker
+    return get_scheduler()
 
 
 def active_client() -> Any:

@@ -147,3 +147,8 @@ def test_daily_bars_of_different_zones_line_up_in_a_long_table(read, values):
     )
     assert values(data) == {"A": [1, 2], "B": [3, 4]}
     assert data.time.values[0] == np.datetime64("2021-03-02")
+
+
+def test_a_date_that_lost_its_day_is_refused(read):
+    with pytest.raises(XjmfaError, match="line 4: '2021-04' in 'Date' is not a date"):
+        read("Date,A / 2021-03-15,1 / 2021-03-16,2 / 2021-04,3")

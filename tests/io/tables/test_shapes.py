@@ -171,3 +171,9 @@ def test_whatever_is_skipped_is_noted(read):
 def test_damage_and_doubt_are_refused_wherever_they_stand(read, text, message):
     with pytest.raises(XjmfaError, match=f"'p.csv'.*{message}"):
         read(text)
+
+
+def test_lines_that_a_spreadsheet_quoted_whole_are_split(read, values):
+    data = read('"Date,A,B" / "2021-03-15,1,""1,002.5""" / "2021-03-16,2,4"')
+    assert values(data) == {"A": [1, 2], "B": [1002.5, 4]}
+    assert values(read('"Rate, daily" / "1,5" / "2,25"')) == {"Rate, daily": [1.5, 2.25]}

@@ -42,15 +42,19 @@ def parse_dates(column: Column, dayfirst: bool | None, report: Report) -> Stamps
     clock, offset = np.zeros(size, np.int64), np.full(size, NO_ZONE)
     short_year = np.zeros(size, bool)
     orders: dict[str, int] = {}
+    precisions: dict[int, int] = {}
     for shape, cells, block in column.blocks():
         found = date_spelling(shape)
         if found is None:
             raise not_a_time(column, cells[0], report)
         order, fields[:, cells] = _fields(found, block)
         orders.setdefault(order, cells[0])
+        precisions.setdefault(len(found.fields) + bool(found.month), cells[0])
         short_year[cells] = "y" not in found.order
         if found.clock:
             clock[cells], offset[cells] = clock_times(found.clock, block)
+    if len(precisions) > 1:  # a date that has lost its day would pass for the first of the month
+        raise not_a_time(column, precisions[min(precisions)], report)
     if len(orders) > 1:
         # A spreadsheet in another locale converts only the dates that it can swap.
         first, other = list(orders.values())[:2]

@@ -26,6 +26,7 @@ def split_text(content: bytes, decimal: str | None, report: Report) -> Grid:
         raise report.error(
             "this is a web page, JSON or another document, not a table. Export the data as CSV."
         )
+    content = _without_line_quotes(content)
     if declared := re.match(rb'"?sep=([\t!#-~])"?[,;\t]*(?=\n)', content, re.IGNORECASE):
         separator, content = declared[1].decode(), content[declared.end() :]
     else:
@@ -45,6 +46,18 @@ def split_text(content: bytes, decimal: str | None, report: Report) -> Grid:
         marks = (separator or CELL_END) + "\n"
         cells = content.translate(bytes.maketrans(marks.encode(), (CELL_END + ROW_END).encode()))
     return make_grid(cells, separator, report)
+
+
+def _without_line_quotes(content: bytes) -> bytes:
+    """A spreadsheet that expected another separator saves each whole line as one quoted cell."""
+    lines = content[:SAMPLE].strip().split(b"\n")[:20]
+    one_cell = rb'"((?:[^"\n]|"")*)"[;,\t]*'
+    inner = [re.fullmatch(one_cell, line) for line in lines]
+    if not all(m and re.search(rb"[,;]", m[1]) for m in inner):
+        return content
+    if all(cell_kind(m[1].decode(errors="replace")) is Kind.NUMBER for m in inner[1:] if m):
+        return content
+    return re.sub(rb"(?m)^" + one_cell + rb"$", lambda m: m[1].replace(b'""', b'"'), content)
 
 
 def _unquote_simply(content: bytes, separator: str) -> bytes | None:
