@@ -275,8 +275,9 @@ class OnData:
         ----------
         null
             "shuffle" permutes both series together: does order in time matter? "iaaft" keeps the
-            distributions and linear correlations: does anything nonlinear remain? "shift" rotates
-            y against x: are the two coupled? It tests c11 alone.
+            distributions and linear correlations: does anything nonlinear remain? On skewed values
+            it raises many false alarms, above all for c11. "shift" rotates y against x: are the
+            two coupled? It tests c11 alone.
         n
             The number of surrogates.
         seed

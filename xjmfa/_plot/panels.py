@@ -51,6 +51,8 @@ def overview(data: xr.Dataset, fig: Figure | None) -> Figure:
             curves(cell, name, ax, {})
     if is_two_order(cell):
         spectrum(cell, axes[-1], True, {})
+        if legend := axes[0].get_legend():
+            legend.set_in_layout(False)  # it stands where the panel below has its colour bar
     for letter, name, ax in zip(ascii_lowercase, [*names, "spectrum"], axes, strict=False):
         ax.set_title(f"({letter})  {symbol(name)}", loc="left", fontsize="medium")
     fig.suptitle(title(cell))
