@@ -104,6 +104,22 @@ def coverage_table(pool, trials):
     print_table(header, rows)
 
 
+def detrended_intervals(method, trial):
+    data = as_pair(*np.random.default_rng([3, trial]).standard_normal((2, N)))
+    return data.jmfa.bootstrap(p=2, q=2, method=method, keep="exponents", seed=trial)
+
+
+def detrended_table(pool, trials):
+    names, rows = ["tau", "alpha_x", "f", "c20", "c11"], []
+    for method in ("dfa", "dma"):
+        runs = xr.concat(
+            list(pool.map(detrended_intervals, [method] * trials, range(trials))), "trial"
+        )
+        covers = (abs(runs[n] - runs[n].mean()) <= runs[f"{n}_high"] - runs[n] for n in names)
+        rows.append([method, *(f"{float(share.mean()):.0%}" for share in covers)])
+    print_table(["Covers the mean on Gaussian noise, p = q = 2", *names], rows)
+
+
 def cost():
     data = coupled_cascades(np.random.default_rng(0))
     with one_thread():
@@ -120,3 +136,4 @@ if __name__ == "__main__":
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         tests_table(pool, trials)
         coverage_table(pool, trials)
+        detrended_table(pool, trials)

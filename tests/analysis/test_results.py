@@ -1,5 +1,6 @@
 """legendre(), refit() and summary(), also on loaded, selected and squeezed results."""
 
+import dask
 import numpy as np
 import pytest
 
@@ -28,6 +29,7 @@ def test_methods_commute_with_saving_selecting_and_chunking(result, method, tmp_
         with no_computing():
             lazy = method(opened.chunk(p=2, scale=3, pair=4))
         assert_close(lazy, expected)
+        assert_close(*dask.compute(method(opened)), expected)
     assert_close(
         method(result.isel(pair=[1], window=[2]).squeeze()), expected.isel(pair=1, window=2)
     )
@@ -120,6 +122,7 @@ def test_a_point_spectrum_has_no_rho_alpha():
         (lambda r: r.sel(p=0).jmfa.legendre(), "3 orders of p"),
         (lambda r: r.drop_vars("log_chi").jmfa.scaling_range(), "keep='chi'"),
         (lambda r: r.sel(p=[0], q=[0]).jmfa.scaling_range(), "other than 0"),
+        (lambda r: r.sel(p=slice(7, 9)).jmfa.summary(), "'p' has length 0"),
         (lambda r: r.tau.jmfa.summary(), "whole result"),
         (lambda r: noise().jmfa.summary(), "result of an analysis"),
     ],

@@ -189,6 +189,8 @@ def test_plot_draws_the_chosen_pair_and_window(run, tmp_path, analysis, kinds):
         ("--degree 2", "--degree belongs to --method dfa"),
         ("--min-coverage 7", "--min-coverage must be"),
         ("--test shift --draws 0", "--draws must be"),
+        ("--draws 5", "needs --test"),
+        ("--analysis dcca --keep all", "no --keep"),
         ("--analysis dcca --test shift", "no --test"),
         ("--summary prices.csv --overwrite", "also an input"),
         ("--summary nowhere/s.csv", "folder that exists"),

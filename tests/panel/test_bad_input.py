@@ -14,7 +14,7 @@ def spoiled(value):
 
 def with_time(position, label):
     times = noise().time.values.copy()
-    times[position] = np.datetime64(label)
+    times[position] = np.datetime64(label, "s")
     return noise().assign_coords(time=times)
 
 
@@ -37,6 +37,7 @@ def with_time(position, label):
         (with_time(5, "2000-01-02"), {}, "repeated time 2000-01-02"),
         (with_time(5, "NaT"), {}, "missing time at position 5"),
         (noise().assign_coords(time=[f"d{k}" for k in range(600)]), {}, "neither times nor"),
+        (noise().isel(time=slice(None, None, -1)).swap_dims(time="row"), {}, "swap_dims"),
         (noise(0), {}, "empty"),
         (noise(103), {}, "103 samples is too short for 3 scales"),
         (noise(), {"window": 50}, "window of 50 samples is too short"),

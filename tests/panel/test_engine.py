@@ -106,6 +106,7 @@ def test_building_from_prices_to_summary_computes_nothing(name):
         summary = lazy.jmfa.summary()
     assert all(v.chunks for v in (*lazy.values(), *summary.values()))
     assert_close(lazy, build(prices))
+    assert_close(*dask.compute(lazy), build(prices))
     assert_close(summary, build(prices).jmfa.summary())
 
 
@@ -134,6 +135,37 @@ def test_other_dimensions_broadcast_and_stand_first():
     assert result.tau.dims == ("lat", "lon", "pair", "window", "p", "q")
     assert result.lat.attrs == {"units": "degrees_north", "odd": "None"}
     assert_close(result.isel(lat=1, lon=2), data.isel(lat=1, lon=2).jmfa.spectrum(**SMALL))
+
+
+@pytest.mark.parametrize(
+    ("labels", "kind"),
+    [
+        (pd.array([10, 200], "Int64"), "i"),
+        (pd.Categorical([1, 2]), "i"),
+        (pd.date_range("2000", periods=2).date, "M"),
+        (pd.date_range("2000", periods=2, tz="Asia/Tokyo"), "M"),
+        (pd.interval_range(0, 2), "U"),
+    ],
+)
+def test_pandas_types_of_coordinates_become_ones_that_netcdf_holds(labels, kind, tmp_path):
+    data = noise(names="ab").expand_dims(site=2).assign_coords(mark=("site", labels))
+    result = data.assign_coords(time=pd.array(range(600), "Int64")).jmfa.spectrum(**SMALL)
+    assert result.mark.dtype.kind == kind
+    result.to_netcdf(tmp_path / "r.nc")
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "r.nc"), result)
+
+
+def test_stacked_cells_keep_their_levels_and_lazy_labels_stay_lazy():
+    data = noise(names="ab").expand_dims(lat=[1, 2], lon=[3]).stack(cell=["lat", "lon"])
+    data = data.assign_coords(place=("cell", np.array(["x", "y"], object))).chunk()
+    with no_computing():
+        result = data.jmfa.spectrum(**SMALL)
+    assert (result.lat.values.tolist(), result.place.values.tolist()) == ([1, 2], ["x", "y"])
+
+
+def test_series_may_have_numbers_for_names():
+    data = noise().to_dataarray("level").assign_coords(level=np.array([850, 500, 0.1], "float32"))
+    assert data.jmfa.spectrum(850, data.level[2], across="level").pair.item() == "850.0 vs 0.1"
 
 
 def test_dead_empty_and_short_series_spoil_no_other_pair():

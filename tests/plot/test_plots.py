@@ -34,7 +34,7 @@ def rendered_text(figure):
 
 def test_scaling_draws_the_sums_and_lines_of_slope_tau(cell):
     _, ax = plt.subplots()
-    (points,) = cell.jmfa.plot.scaling(orders=[(2, -4)], ax=ax, markersize=9)
+    (points,) = cell.jmfa.plot.scaling(orders=[(2, -4)], ax=ax, ms=9)
     np.testing.assert_array_equal(points.get_ydata(), cell.log_chi.sel(p=2, q=-4))
     scales, fitted = ax.lines[1].get_data()
     np.testing.assert_allclose(
@@ -109,6 +109,15 @@ def test_a_timeline_of_many_pairs_on_a_cftime_axis_shows_their_median():
     median = result.jmfa.plot.timeline("c20")[-1]
     np.testing.assert_allclose(median.get_ydata(), result.c20.median("pair"))
     np.testing.assert_allclose(median.get_xdata(), [2001, 2001.5, 2002], atol=0.01)
+
+
+def test_joined_pairs_keep_their_own_window_ends_on_the_timeline(panel):
+    earlier = panel.isel(pair=[2]).assign_coords(
+        window_end=panel.window_end - np.timedelta64(1, "D")
+    )
+    joined = xr.concat([panel.isel(pair=[0]), earlier], "pair", coords="different", compat="equals")
+    lines = joined.jmfa.plot.timeline(lw=3)
+    np.testing.assert_array_equal([line.get_xdata() for line in lines], joined.window_end)
 
 
 def test_the_matrix_puts_x_in_rows(panel):

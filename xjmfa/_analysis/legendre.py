@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from xjmfa._analysis.reworking import labelled, without_intervals
+from xjmfa._analysis.reworking import labelled, unfusable, without_intervals
 from xjmfa._errors import XjmfaError
 from xjmfa._panel.schema import check_result
 
@@ -19,7 +19,7 @@ def legendre(data: xr.Dataset | xr.DataArray) -> xr.Dataset:
         f = (alpha_x * tau["p"] + alpha_y * tau["q"]) / 2 - tau
         found = {"alpha_x": alpha_x, "alpha_y": alpha_y, "f": f}
     result = without_intervals(result, *found).assign(labelled(found))
-    return result.assign_attrs(determination="legendre")
+    return unfusable(result).assign_attrs(determination="legendre")
 
 
 def _derivative(tau: xr.DataArray, order: str) -> xr.DataArray:

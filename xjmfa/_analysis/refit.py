@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from xjmfa._analysis.bootstrap import BOUNDED
-from xjmfa._analysis.reworking import labelled, over_cells, scales_of, without_intervals
+from xjmfa._analysis.reworking import labelled, over_cells, scales_of, unfusable, without_intervals
 from xjmfa._core.arrays import Floats, Ints
 from xjmfa._core.cross_fluctuation import fit_hurst
 from xjmfa._core.regression import MIN_SCALES, fit_lines, fit_slopes
@@ -45,7 +45,7 @@ def refit(data: xr.Dataset | xr.DataArray, scales: slice | ArrayLike) -> xr.Data
     result.attrs = {key: value for key, value in result.attrs.items() if key not in STALE_ATTRS}
     if result.attrs.get("analysis") == "bootstrap":
         result.attrs["analysis"] = "spectrum"
-    return result.assign_attrs(refitted_scales=describe_grid(chosen))
+    return unfusable(result).assign_attrs(refitted_scales=describe_grid(chosen))
 
 
 def _choose(held: Ints, scales: slice | ArrayLike) -> Ints:

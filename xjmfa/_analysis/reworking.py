@@ -81,3 +81,13 @@ def without_intervals(result: xr.Dataset, *names: str) -> xr.Dataset:
     return result.drop_vars(
         [f"{n}_{end}" for n in names for end in ("low", "high")], errors="ignore"
     )
+
+
+def unfusable(result: xr.Dataset) -> xr.Dataset:
+    """``result`` with a last step of its own on each lazy variable.
+
+    ``dask.compute`` and ``Client.compute`` lose a variable of a Dataset that another is computed
+    from, by fusing the two.
+    """
+    lazy = {name: v.variable for name, v in result.data_vars.items() if v.chunks}
+    return result.assign({n: v.copy(data=v.data.map_blocks(np.asarray)) for n, v in lazy.items()})

@@ -21,7 +21,7 @@ def scaling_range(data: xr.Dataset | xr.DataArray, tolerance: float) -> xr.Datas
     tolerance = check_number("tolerance", tolerance, 0, np.inf, ends=False)
     scales_of(result, "scaling_range()")
     log_chi = result["log_chi"].sortby("scale")
-    if "component" in log_chi.dims:
+    if "xy" in log_chi.indexes.get("component", ()):
         log_chi = log_chi.sel(component="xy", drop=True)
     p, q = abs(result.coords.get("p", result["q"])), abs(result["q"])
     size = ((p + q) / 2).where((p <= MAX_ORDER) & (q <= MAX_ORDER) & (p + q > 0))

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from xjmfa._analysis.reworking import unfusable
 from xjmfa._analysis.seeds import MAX_DRAWS, resolve_seed
 from xjmfa._analysis.spectrum import spectrum_seconds
 from xjmfa._core.arrays import Arrays, Floats, Ints
@@ -64,7 +65,21 @@ def significance(
     )
     # n_empty has served its warning; without it the result is a plain table.
     result = run(request, job).drop_dims("scale").assign_attrs(scales=describe_grid(scales))
-    return result.assign(p_adjusted=adjust(result["p_value"]))
+    result = unfusable(result.assign(p_adjusted=adjust(result["p_value"])))
+    if result["p_value"].chunks:
+        name = _adjusted_name(result)
+        result["p_adjusted"].data = result["p_adjusted"].data.map_blocks(np.asarray, name=name)
+    return result
+
+
+def _adjusted_name(result: xr.Dataset) -> str:
+    return f"adjusted-{result['p_value'].data.name}"
+
+
+def is_lazy_adjustment(result: xr.Dataset) -> bool:
+    """Whether a lazy p_adjusted is still exactly the adjustment of the p_value beside it."""
+    lazy = all(name in result and result[name].chunks for name in ("p_value", "p_adjusted"))
+    return lazy and result["p_adjusted"].data.name == _adjusted_name(result)
 
 
 def adjust(p_value: xr.DataArray) -> xr.DataArray:

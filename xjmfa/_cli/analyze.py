@@ -16,7 +16,7 @@ from xjmfa._cli.report import print_summary, summary_table, write_csv
 from xjmfa._cli.terminal import complain, say
 from xjmfa._errors import XjmfaError
 from xjmfa._io.archive.open import open_result
-from xjmfa._panel.axis import find_time
+from xjmfa._panel.axis import find_time, label_text
 from xjmfa._panel.cautions import level_cautions, result_cautions
 from xjmfa._panel.checks import listing
 
@@ -74,6 +74,10 @@ def analyze(
     one_order = analysis in (Analysis.uniorder, Analysis.dcca)
     if one_order and (p or test):
         raise XjmfaError(f"--analysis {analysis} has one order, so it takes no --p and no --test.")
+    if draws is not None and not test and analysis != Analysis.bootstrap:
+        raise XjmfaError("--draws needs --test or --analysis bootstrap.")
+    if keep != "chi" and analysis == Analysis.dcca:
+        raise XjmfaError("--analysis dcca always keeps its fluctuations, so it takes no --keep.")
     shared: dict[str, Any] = {
         "x": x,
         "y": y,
@@ -150,6 +154,10 @@ def _choose(
         )
     if across and not series and len(data.data_vars) > 1:
         raise XjmfaError(f"--across needs one variable. Choose with --series: {listing(data)}.")
+    if x and y and across in data.indexes:
+        texts = [label_text(label) for label in data[across].values]
+        if x in texts and y in texts:
+            data = data.isel({across: sorted({texts.index(x), texts.index(y)})})
     return data[list(dict.fromkeys(names))] if names else data
 
 
@@ -158,10 +166,8 @@ def _convert(data: xr.Dataset, kind: str, invalid: str, signed: bool) -> xr.Data
         data = data.jmfa.returns(invalid=str(invalid))
     else:
         dim = find_time(data, None)
-        first = {
-            str(n): v.isel(dict.fromkeys({*v.dims} - {dim}, 0)).values for n, v in data.items()
-        }
-        for caution in level_cautions(first):
+        series = {str(name): v.transpose(..., dim).values for name, v in data.items()}
+        for caution in level_cautions(series):
             complain("Warning", caution)
     return data if signed or kind == "measure" else abs(data)
 

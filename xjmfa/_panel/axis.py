@@ -15,19 +15,23 @@ Data = TypeVar("Data", xr.Dataset, xr.DataArray)
 
 def label_text(label: Any) -> str:
     """A label as people write it: a date without its midnight."""
+    if isinstance(label, bytes):
+        return label.decode(errors="replace")
     if isinstance(label, np.datetime64):
         label = pd.Timestamp(label)
     return str(label).removesuffix(" 00:00:00")
 
 
-def _plain_labels(index: pd.Index) -> pd.Index:
-    """Periods, date objects and zoned times as plain UTC times; anything else as it is."""
+def plain_labels(index: pd.Index) -> pd.Index:
+    """Periods, date objects and zoned times as plain UTC times; nullable numbers as NumPy's."""
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
     if index.dtype == object and index.inferred_type in ("date", "datetime"):
         index = pd.to_datetime(index, utc=True)
     if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
         return index.tz_convert(None)
+    if index.dtype.kind in "fiu" and not isinstance(index.dtype, np.dtype) and not index.hasnans:
+        return pd.Index(index.to_numpy())
     return index
 
 
@@ -46,7 +50,7 @@ def find_time(
         return dim
     if "time" in dims:
         return "time"
-    dated = [d for d in dims if d in data.indexes and is_calendar(_plain_labels(data.indexes[d]))]
+    dated = [d for d in dims if d in data.indexes and is_calendar(plain_labels(data.indexes[d]))]
     for found in (dated, dims):
         if len(found) == 1:
             return found[0]
@@ -55,10 +59,28 @@ def find_time(
 
 def order_in_time(data: Data, dim: Hashable) -> Data:
     """``data`` on plain, sorted labels. Missing and repeated times are errors."""
-    if dim not in data.coords:
-        return data
+    data = _sorted(data, dim) if dim in data.coords else data
+    if not is_calendar(data.get_index(dim)):
+        _check_other_dates(data, dim)
+    return data
+
+
+def _check_other_dates(data: xr.Dataset | xr.DataArray, dim: Hashable) -> None:
+    """Dates that merely lie along the axis do not sort it, so they must be in order already."""
+    variables = data.variables if isinstance(data, xr.Dataset) else data.coords.variables
+    for name, variable in variables.items():
+        if variable.dims == (dim,) and variable.dtype.kind in "MO" and not variable.chunks:
+            dates = plain_labels(variable.to_index())
+            if is_calendar(dates) and not dates.is_monotonic_increasing:
+                raise XjmfaError(
+                    f"The dates in {name!r} are not in the order of {dim!r}. Make them the time "
+                    f"axis, with swap_dims({{{dim!r}: {name!r}}}), or drop them."
+                )
+
+
+def _sorted(data: Data, dim: Hashable) -> Data:
     given = data.indexes[dim] if dim in data.indexes else data[dim].to_index()
-    index = _plain_labels(given)
+    index = plain_labels(given)
     if isinstance(index, pd.MultiIndex):
         raise XjmfaError(f"{dim!r} is a MultiIndex. Unstack it, so that time is a dimension.")
     missing = np.asarray(index.isna() | (np.isinf(index) if index.dtype.kind == "f" else False))

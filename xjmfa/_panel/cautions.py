@@ -18,9 +18,10 @@ STACK_LEVEL = 5
 
 
 def looks_like_levels(series: Floats) -> bool:
-    """Whether ``series`` (time) is positive and moves little from one step to the next."""
-    if np.isnan(series).any():
-        series = series[~np.isnan(series)]
+    """Whether the fullest row of ``series`` (..., time) is positive and moves little in a step."""
+    rows = series.reshape(-1, series.shape[-1])
+    series = rows[np.isnan(rows).sum(axis=1).argmin() if len(rows) > 1 else 0]
+    series = series[~np.isnan(series)]
     if len(series) < 100 or series.min() <= 0:
         return False
     series = series / series.max()

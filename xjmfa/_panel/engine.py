@@ -46,8 +46,7 @@ def run(request: Request, job: Job) -> xr.Dataset:
         values = panel.values()
         panel.places().check(values, [0] * values.ndim, request.signed)
         if not lazy:
-            first_cell = values[(0,) * len(panel.sizes)]
-            warn(level_cautions(dict(zip(panel.names, first_cell, strict=True))))
+            warn(level_cautions({n: values[..., k, :] for k, n in enumerate(panel.names)}))
         request = replace(request, panel=replace(panel, parts=[values]))
     arrays: dict[str, Any]
     if lazy:

@@ -1,7 +1,6 @@
 """The names, types and attributes of results."""
 
 from collections.abc import Hashable, Mapping
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from xjmfa._errors import XjmfaError
+from xjmfa._panel.axis import plain_labels
 from xjmfa._panel.checks import listing
 from xjmfa._panel.series import Panel
 from xjmfa._panel.windows import Windows
@@ -94,16 +94,29 @@ def dtype_of(name: str) -> np.dtype[Any]:
 def _portable(variable: xr.Variable) -> xr.Variable:
     """A user's coordinate without what netCDF refuses, and without stale encoding."""
     data = variable.data
-    if isinstance(variable.dtype, pd.DatetimeTZDtype):
-        data = pd.DatetimeIndex(data).tz_convert(None).values
-    elif isinstance(variable.dtype, pd.api.extensions.ExtensionDtype):
-        data = np.asarray(data).astype(str)
+    numpy_type = isinstance(variable.dtype, np.dtype) and variable.dtype != object
+    if not numpy_type and not variable.chunks:
+        labels = plain_labels(
+            pd.Index(np.asarray(data, object).ravel().tolist(), tupleize_cols=False)
+        )
+        data = labels.to_numpy().reshape(variable.shape)
+        if data.dtype == object and not all(hasattr(label, "calendar") for label in data.flat):
+            data = data.astype(str)
     attrs = {
-        key: value if isinstance(value, str | Real) and not isinstance(value, bool) else str(value)
+        key: value if is_portable(value) else str(value)
         for key, value in variable.attrs.items()
         if key != "bounds"
     }
     return xr.Variable(variable.dims, data, attrs)
+
+
+def is_portable(attribute: Any) -> bool:
+    """Whether netCDF can hold this as an attribute."""
+    try:
+        values = np.asarray(attribute)
+    except ValueError:  # ragged
+        return False
+    return values.dtype.kind in "fiuUS" and values.ndim < 2
 
 
 def result_coords(
@@ -127,7 +140,7 @@ def result_coords(
     coords = {
         name: _portable(variable)
         for name, variable in panel.coords.items()
-        if name not in LONG_NAMES and not _is_stacked(variable)
+        if name not in LONG_NAMES
     }
     for name, (dim, values) in own.items():
         attrs = attrs_of(name)
@@ -137,15 +150,12 @@ def result_coords(
     return coords
 
 
-def _is_stacked(variable: xr.Variable) -> bool:
-    """Whether this is a MultiIndex's tuples. Its levels are coordinates too, and those are kept."""
-    return variable.dtype == object and isinstance(variable.values.flat[0], tuple)
-
-
 def check_result(result: xr.Dataset | xr.DataArray, purpose: str, *needed: str) -> xr.Dataset:
     """``result`` if it is a Dataset that holds the ``needed`` variables."""
     if not isinstance(result, xr.Dataset):
         raise XjmfaError(f"{purpose} works on a whole result, not on one of its variables.")
+    if empty := [dim for dim, size in result.sizes.items() if not size]:
+        raise XjmfaError(f"{purpose} has nothing to work on: {listing(empty)} has length 0.")
     missing = [name for name in needed if name not in result.variables]
     if not missing:
         return result

@@ -65,9 +65,7 @@ def check_numeric(variables: dict[Hashable, xr.Variable]) -> None:
 
 def plain_array(variable: xr.Variable) -> Any:
     """A variable's Dask array, or else its values in NumPy."""
-    if isinstance(variable.data, da.Array):
-        return variable.data
-    if isinstance(variable.data, np.ndarray):
+    if isinstance(variable.data, da.Array | np.ndarray):
         return variable.data
     if isinstance(variable.data, pd.api.extensions.ExtensionArray):
         return variable.data.to_numpy(np.float64, na_value=np.nan)
@@ -101,7 +99,7 @@ def select_panel(
                 f"`across=` needs one variable, along {across!r}, but there are: "
                 f"{listing(variables)}. Select one, as in ds[name].jmfa."
             )
-        labels = list(data.get_index(across))
+        labels = list(data.get_index(across).to_numpy())
     others = [name for name in data.dims if name not in (dim, across)]
     used, chosen = renumber(_choose_pairs(labels, x, y, pairs, others, alone))
 
@@ -123,7 +121,13 @@ def select_panel(
         times=data.get_index(dim),
         time_attrs=dict(data.variables[dim].attrs) if dim in data.variables else {},
         sizes=sizes,
-        coords={n: v for n, v in data.coords.variables.items() if set(v.dims) <= set(sizes)},
+        coords={
+            name: variable
+            for name, variable in data.coords.variables.items()
+            # A MultiIndex's tuples are left out; its levels are coordinates too, and stay.
+            if set(variable.dims) <= set(sizes)
+            and not (name in sizes and data.get_index(name).nlevels > 1)
+        },
     )
 
 
@@ -138,6 +142,9 @@ def _choose_pairs(
     positions = {text: index for index, text in enumerate(texts)}
 
     def find(name: Any) -> int:
+        name = name.values[()] if isinstance(name, xr.DataArray) else name
+        if isinstance(name, int | float | np.number) and name in labels:
+            return labels.index(name)
         if label_text(name) not in positions:
             raise XjmfaError(f"There is no series {name!r}. The series are: {listing(texts)}.")
         return positions[label_text(name)]

@@ -114,7 +114,7 @@ def _default_step(window: _Span) -> str:
 def _add_months(time: Any, months: int) -> Any:
     year, month = divmod(time.year * 12 + time.month - 1 + months, 12)
     first = time.replace(year=year, month=month + 1, day=1)
-    return first.replace(day=min(time.day, first.daysinmonth))
+    return first + timedelta(days=min(time.day, first.daysinmonth) - 1)
 
 
 def _clock(index: pd.Index) -> tuple[Any, Ints, float]:

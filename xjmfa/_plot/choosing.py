@@ -16,8 +16,6 @@ def narrow(
     result = check_result(data, f"plot.{plot}()", *names)
     shown = result[list(names)]
     fixed = [dim for dim in shown.dims if dim not in free]
-    if empty := [dim for dim, size in shown.sizes.items() if not size]:
-        raise XjmfaError(f"plot.{plot}() has nothing to draw: {empty[0]!r} has length 0.")
     if several := [dim for dim in fixed if shown.sizes[dim] > 1]:
         counts = " and ".join(f"{shown.sizes[dim]:,} along {dim!r}" for dim in several)
         example = ", ".join(f"{dim}={_example(shown, dim)!r}" for dim in several)

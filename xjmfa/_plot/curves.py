@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from xjmfa._errors import XjmfaError
 from xjmfa._panel.schema import check_result
 from xjmfa._plot.choosing import is_two_order, narrow
-from xjmfa._plot.labels import axes_for, series_name, symbol
+from xjmfa._plot.labels import axes_for, line_style, series_name, symbol
 
 STYLES = {"xy": ("black", "-"), "x": ("#0072b2", "--"), "y": ("#d55e00", "-.")}
 
@@ -30,7 +30,7 @@ def curves(
         line = cell.sel(component=component) if "component" in cell.dims else cell
         colour, dashes = STYLES[component]
         labels.append("joint" if component == "xy" else series_name(cell, component))
-        style = {"color": colour, "linestyle": dashes, "label": labels[-1], **kwargs}
+        style = line_style({"color": colour, "linestyle": dashes, "label": labels[-1]}, kwargs)
         drawn += ax.plot(line[against].values, line[variable].values, **style)
     ax.set(xlabel=symbol(against), ylabel=symbol(variable))
     if len(drawn) > 1:

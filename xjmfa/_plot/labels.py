@@ -1,10 +1,12 @@
-"""The text on figures, and the axes that carry it."""
+"""The text, axes and line styles that the plots share."""
 
 from typing import Any
 
 import matplotlib.pyplot as plt
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.lines import Line2D
 
 from xjmfa._panel.axis import label_text
 from xjmfa._panel.checks import printable
@@ -81,3 +83,8 @@ def axes_for(ax: Axes | None, cell: xr.Dataset) -> Axes:
         ax = plt.figure(figsize=(5.6, 4.2), layout="constrained").add_subplot()
         ax.set_title(title(cell), fontsize="medium")
     return ax
+
+
+def line_style(defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """The user's keywords over ours, also where they use a short name such as ``lw``."""
+    return defaults | normalize_kwargs(given, Line2D)

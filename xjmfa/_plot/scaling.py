@@ -15,7 +15,7 @@ from xjmfa._errors import XjmfaError
 from xjmfa._panel.grids import describe_grid
 from xjmfa._panel.schema import check_result
 from xjmfa._plot.choosing import is_two_order, narrow
-from xjmfa._plot.labels import axes_for, symbol
+from xjmfa._plot.labels import axes_for, line_style, symbol
 
 MARKERS = "os^Dv<>ph"
 
@@ -28,7 +28,7 @@ def scaling(
     ax, scales, drawn = axes_for(ax, cell), cell["scale"].values, []
     for style, values in rows:
         line = "-" if variable == "rho" else "none"
-        drawn += ax.plot(scales, values, **{**style, "linestyle": line, **kwargs})
+        drawn += ax.plot(scales, values, **line_style({**style, "linestyle": line}, kwargs))
         if variable != "rho" and (used := ~np.isnan(values)).any():
             centred = np.log(scales[used]) - np.log(scales[used]).mean()
             fitted = values[used].mean() + _slope(values, scales) * centred
@@ -49,7 +49,7 @@ def local_slopes(
     for style, values in rows:
         slopes = (values[upper] - values[lower]) / np.log(scales[upper] / scales[lower])
         middles = np.sqrt(scales[upper] * scales[lower])
-        drawn += ax.plot(middles, slopes - _slope(values, scales), **{**style, **kwargs})
+        drawn += ax.plot(middles, slopes - _slope(values, scales), **line_style(style, kwargs))
     ax.axhline(0, color="0.5", linewidth=0.8, zorder=0)
     low, high = ax.get_ylim()
     ax.set_ylim(min(low, -0.02), max(high, 0.02))  # or an exact line shows its rounding error
@@ -73,8 +73,11 @@ def _rows(
         data = data.sel(component="xy")
     dims = ("p", "q") if is_two_order(data) else ("q",)
     cell = narrow(data, plot, [variable], (*dims, "scale"))
-    if cell.sizes.get("scale", 0) < 2:
-        raise XjmfaError(f"plot.{plot}() needs a variable on several scales, unlike {variable!r}.")
+    if cell.sizes.get("scale", 0) < 2 or not set(dims) <= set(cell.dims):
+        raise XjmfaError(
+            f"plot.{plot}() needs a variable on several scales and along {' and '.join(dims)}, "
+            f"unlike {variable!r} here."
+        )
     cell = cell.sortby("scale")
     table = cell[variable]
     if variable == "fluctuation":
@@ -88,7 +91,7 @@ def _rows(
                 "marker": MARKERS[k % len(MARKERS)],
                 "markersize": 3.5,
                 "linewidth": 1,
-                "label": "$" + ", ".join(f"{value:g}" for value in order) + "$",
+                "label": ", ".join(f"${value:g}$" for value in order),
             },
             table.sel(dict(zip(dims, order, strict=True))).values,
         )

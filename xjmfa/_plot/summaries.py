@@ -15,7 +15,7 @@ from xjmfa._errors import XjmfaError
 from xjmfa._panel.checks import listing
 from xjmfa._panel.schema import check_result
 from xjmfa._plot.choosing import narrow
-from xjmfa._plot.labels import axes_for, literal, symbol
+from xjmfa._plot.labels import axes_for, line_style, literal, symbol
 
 MOST_LINES = 10
 MOST_TICKS = 40
@@ -47,18 +47,24 @@ def timeline(
     shown = shown.transpose("pair", "window")
     ax = axes_for(ax, shown.squeeze("pair") if shown.sizes["pair"] == 1 else shown)
     end = "window_end" if "window_end" in shown.coords else "window"
-    times, values = np.atleast_1d(_positions(shown[end])), shown[variable].values
+    # After a concat of pairs with other holidays, each has its own ends.
+    times = _positions(shown[end].broadcast_like(shown[variable]).transpose("pair", "window"))
+    values = shown[variable].values
     if len(values) > MOST_LINES:
-        drawn = ax.plot(times, values.T, **{"color": "0.75", "linewidth": 0.6, **kwargs})
-        drawn += ax.plot(times, pd.DataFrame(values).median().to_numpy(), "k.-")
+        drawn = ax.plot(
+            times.T, values.T, **line_style({"color": "0.75", "linewidth": 0.6}, kwargs)
+        )
+        drawn += ax.plot(pd.DataFrame(times).max(), pd.DataFrame(values).median().to_numpy(), "k.-")
         ax.legend(drawn[-2:], [f"{len(values):,} pairs", "median"], fontsize="small")
     else:
         drawn, labels = [], [literal(pair) for pair in shown["pair"].values]
         for k, label in enumerate(labels):
-            drawn += ax.plot(times, values[k], **{"marker": ".", "label": label, **kwargs})
+            drawn += ax.plot(
+                times[k], values[k], **line_style({"marker": ".", "label": label}, kwargs)
+            )
             if len(limits) == 2:
                 low, high = (shown[name].values[k] for name in limits)
-                ax.fill_between(times, low, high, color=drawn[-1].get_color(), alpha=0.2, lw=0)
+                ax.fill_between(times[k], low, high, color=drawn[-1].get_color(), alpha=0.2, lw=0)
         if len(drawn) > 1:
             ax.legend(drawn, labels, fontsize="small")
     if times.dtype.kind == "M":
@@ -103,7 +109,8 @@ def significance(data: xr.Dataset, ax: Axes | None, kwargs: dict[str, Any]) -> P
     null = literal(cell.attrs.get("null", "null"))
     band = ax.axvspan(-2, 2, color="0.88", label=f"{null} surrogates, mean ± 2 s.d.")
     ax.axvline(0, color="0.5", linewidth=0.8)
-    points = ax.scatter(distance, rows, **{"color": "k", "zorder": 3, "label": "data", **kwargs})
+    style = {"zorder": 3, "label": "data", **({} if "c" in kwargs else {"color": "k"}), **kwargs}
+    points = ax.scatter(distance, rows, **style)
     ax.set_yticks(rows, [symbol(name) for name in cell["statistic"].values])
     right = ax.secondary_yaxis("right")
     notes = [

@@ -13,6 +13,12 @@ from xjmfa._plot.choosing import narrow
 from xjmfa._plot.labels import axes_for, series_name, symbol
 
 SPECTRUM = ("alpha_x", "alpha_y", "f")
+PLURALS = {
+    "lw": "linewidths",
+    "linewidth": "linewidths",
+    "ec": "edgecolors",
+    "edgecolor": "edgecolors",
+}
 
 
 def _on_grid(data: xr.Dataset, plot: str, names: tuple[str, ...], least: int) -> xr.Dataset:
@@ -65,7 +71,7 @@ def spectrum(
         "linewidths": 3.0 if curve else 0.3,
         "joinstyle": "round",
         "rasterized": len(triangles) > 10_000,
-        **kwargs,
+        **{PLURALS.get(key, key): value for key, value in kwargs.items()},
     }
     limits = [style.pop(end, None) for end in ("vmin", "vmax")]
     painted = PolyCollection(list(triangles[order, :, :2]), array=heights[order], **style)

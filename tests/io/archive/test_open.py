@@ -32,6 +32,16 @@ def test_a_format_1_archive_opens_whole():
         assert abs(result.jmfa.refit(slice(8, 32)).f - result.f).max() < 1e-12
 
 
+def test_an_open_result_never_shows_the_values_of_the_file_that_replaced_it(tmp_path):
+    old, new = (noise(seed=k).jmfa.spectrum(**SMALL) for k in range(2))
+    with xjmfa.open_result(old.jmfa.save(tmp_path / "r.nc")) as before:
+        with xjmfa.open_result(new.jmfa.save(tmp_path / "r.nc", overwrite=True)) as after:
+            assert after.tau.equals(new.tau)
+        assert before.tau.equals(old.tau)
+    with pytest.raises(xjmfa.XjmfaError, match="changed since it was opened"):
+        before.tau.compute()
+
+
 def newer(path):
     with netCDF4.Dataset(path, "a") as file:
         file.xjmfa_format = 2

@@ -160,7 +160,7 @@ def test_too_little_disk_is_reported_before_computing(tmp_path, monkeypatch):
         (unfit().rename(tau="a/b"), {}, "'a/b'"),
         (unfit().assign_attrs(checked=True), {}, "'checked'"),
         (unfit().stack(cell=["pair", "window"]), {}, "MultiIndex"),
-        (unfit().isel(pair=[]), {}, "nothing to save"),
+        (unfit().isel(pair=[]), {}, "length 0"),
         (unfit(), {}, "negative"),
     ],
 )

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.backends import CachingFileManager, NetCDF4DataStore
 
 from xjmfa._errors import XjmfaError
-from xjmfa._io.archive.netcdf import TIME_TYPE
+from xjmfa._io.archive.netcdf import LOCK, TIME_TYPE
 from xjmfa._panel.chunks import TASK_BYTES
 from xjmfa._panel.schema import FORMAT
 
@@ -33,12 +34,26 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     raw = _open_raw(file, repr(os.fspath(path)))
     try:
         _check(raw, repr(os.fspath(path)))
-        result = _decode(raw)
+        result = _decode(raw, file)
     except BaseException:
         raw.close()
         raise
     result.set_close(raw.close)
     return result
+
+
+def _version(file: str | Path) -> tuple[int, int, int]:
+    stat = os.stat(file)
+    return stat.st_ino, stat.st_size, stat.st_mtime_ns
+
+
+def _open_version(file: str, version: tuple[int, int, int], mode: Any) -> Any:
+    """Runs again after close(), and on workers; by then the path may hold another result."""
+    import netCDF4
+
+    if _version(file)[1:] != version[1:]:  # the inode can differ between machines
+        raise XjmfaError(f"{file!r} has changed since it was opened. Open it again.")
+    return netCDF4.Dataset(file, mode)
 
 
 def _open_raw(file: Path, name: str) -> xr.Dataset:
@@ -54,7 +69,10 @@ def _open_raw(file: Path, name: str) -> xr.Dataset:
     if not (HDF5_SIGNATURE.startswith(start) or start.startswith(b"CDF")):
         raise XjmfaError(f"{name} is not an xjmfa archive: it is not a netCDF file.")
     try:
-        return xr.open_dataset(file, engine="netcdf4", decode_cf=False, cache=False)
+        # With the version among its arguments, no cache hands out the file that this one replaced.
+        manager = CachingFileManager(_open_version, str(file), _version(file), mode="r", lock=LOCK)
+        store = NetCDF4DataStore(manager, mode="r", lock=LOCK)
+        return xr.open_dataset(store, decode_cf=False, cache=False)
     except (OSError, RuntimeError) as error:
         raise XjmfaError(
             f"{name} is truncated or damaged, or another program is writing it ({error}). "
@@ -79,7 +97,7 @@ def _check(raw: xr.Dataset, name: str) -> None:
         raise XjmfaError(f"{name} is incomplete: its writing was cut off. Save it again.")
 
 
-def _decode(raw: xr.Dataset) -> xr.Dataset:
+def _decode(raw: xr.Dataset, file: Path) -> xr.Dataset:
     coders: dict[Any, Any] = {}
     for name, variable in raw.variables.items():
         kind = variable.attrs.pop(TIME_TYPE, None)
@@ -92,9 +110,7 @@ def _decode(raw: xr.Dataset) -> xr.Dataset:
     result = xr.decode_cf(raw, decode_times=coders).drop_encoding()
     chunks = _chunks(result)
     # The name must change with the file, or Dask would reuse values of an earlier one.
-    stat = os.stat(raw.encoding["source"])
-    token = f"{raw.encoding['source']}{stat.st_ino}{stat.st_mtime_ns}{raw.attrs.get('history')}"
-    lazy = result.chunk(chunks, name_prefix="xjmfa-archive-", token=token)
+    lazy = result.chunk(chunks, name_prefix="xjmfa-archive-", token=f"{file}{_version(file)}")
     return lazy.assign_coords(
         {n: v.compute() for n, v in result.coords.variables.items() if n not in result.dims}
     )

@@ -11,14 +11,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import DTypeLike
 
-from xjmfa._analysis.significance import adjust
+from xjmfa._analysis.significance import adjust, is_lazy_adjustment
 from xjmfa._errors import XjmfaError
 from xjmfa._io.archive import netcdf
 from xjmfa._io.archive.blocks import Blocks, cut_into_blocks, fingerprint
 from xjmfa._io.archive.staging import Staging, staged
 from xjmfa._panel.checks import check_choice, listing, size_text
 from xjmfa._panel.progress import progress_bar
-from xjmfa._panel.schema import LONG_NAMES, check_result
+from xjmfa._panel.schema import LONG_NAMES, check_result, is_portable
 
 Variables = dict[Hashable, xr.Variable]
 
@@ -39,7 +39,7 @@ def save(
     stored = _stored_forms(numeric, dtype)
     # Each adjusted p-value needs all the blocks. Left in them, it would make every block wait for
     # the last, and a resumed save compute them all again.
-    adjust_last = _is_adjustment(result) and stored["p_value"].dtype == np.float64
+    adjust_last = is_lazy_adjustment(result) and stored["p_value"].dtype == np.float64
     lazy = {
         n: v for n, v in numeric.items() if v.chunks and not (adjust_last and n == "p_adjusted")
     }
@@ -76,15 +76,15 @@ def _check(result: xr.Dataset) -> xr.Dataset:
     """Refuse now what netCDF would refuse, or misread, later."""
     if "xjmfa_format" not in result.attrs and not any(n in LONG_NAMES for n in result.data_vars):
         raise XjmfaError("save() writes results of xjmfa. For other data, use to_netcdf().")
-    if empty := [dim for dim, size in result.sizes.items() if not size]:
-        raise XjmfaError(f"There is nothing to save: {listing(empty)} has length 0.")
     names = [*result.variables, *result.dims]
     if wrong := [name for name in names if not isinstance(name, str) or "/" in name]:
         raise XjmfaError(f"netCDF cannot name a variable or dimension {listing(wrong)}. Rename it.")
     if stacked := [dim for dim in result.dims if result.get_index(dim).nlevels > 1]:
         raise XjmfaError(f"netCDF cannot hold the MultiIndex {listing(stacked)}. Unstack it.")
+    if odd := [n for n, v in result.variables.items() if not isinstance(v.dtype, np.dtype)]:
+        raise XjmfaError(f"netCDF cannot hold the type of {listing(odd)}. Convert it to text.")
     for attrs in (result.attrs, *(variable.attrs for variable in result.variables.values())):
-        if wrong := [k for k, v in attrs.items() if np.asarray(v).dtype.kind not in "fiuUS"]:
+        if wrong := [k for k, v in attrs.items() if not is_portable(v)]:
             raise XjmfaError(f"The attribute {listing(wrong)} must be text or numbers for netCDF.")
     return result
 
@@ -101,13 +101,6 @@ def _stored_forms(variables: Variables, dtype: Any) -> Variables:
         )
         for key, v in variables.items()
     }
-
-
-def _is_adjustment(result: xr.Dataset) -> bool:
-    """Whether the lazy p_adjusted is still exactly the adjustment of the p_value beside it."""
-    if not all(name in result and result[name].chunks for name in ("p_value", "p_adjusted")):
-        return False
-    return adjust(result["p_value"]).data.name == result["p_adjusted"].data.name
 
 
 def _finished_blocks(staging: Staging, blocks: Blocks, token: str) -> set[int]:
