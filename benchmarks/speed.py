@@ -60,14 +60,19 @@ def floor_flops(result):
     return 6 * result.sizes["p"] * result.sizes["q"] * boxes
 
 
-def measure(case, times, repeats):
-    """Seconds, the floor in seconds, and the peak memory of the whole process."""
+def measure(case, times, rounds, repeats=1):
+    """Seconds, the floor in seconds, and the peak memory of the whole process.
+
+    The two timings alternate, so that a slow spell of a shared machine does not hit just one.
+    """
     data, options = case(times)
+    run = partial(data.jmfa.spectrum, **options)
     with one_thread():
-        flops = floor_flops(data.jmfa.spectrum(**options))
-        seconds = best_time(lambda: data.jmfa.spectrum(**options), repeats)
-        peak = peak_megabytes()
-        return seconds, flops / flop_rate(), peak
+        flops, peak = floor_flops(run()), peak_megabytes()
+        seconds, rates = np.transpose(
+            [(best_time(run, repeats), flop_rate()) for _ in range(rounds)]
+        )
+    return seconds.min(), flops / rates.max(), peak
 
 
 def kernel_table():
@@ -76,10 +81,10 @@ def kernel_table():
     for name, case, target, repeats in (
         (f"{first}, 201 x 201", index_pair, 0.6, 20),
         ("2^20 points of absolute t(3) noise, 201 x 201", long_noise, 0.2, 5),
-        ("20 assets, 190 pairs, 21 decades, 41 x 41", panel, 2.5, 3),
+        ("20 assets, 190 pairs, 21 decades, 41 x 41", panel, 2.5, 1),
     ):
-        seconds, floor, peak = in_new_process(measure, case, 1, repeats)
-        longer = in_new_process(measure, case, 10, 1 + repeats // 4)[0]
+        seconds, floor, peak = in_new_process(measure, case, 1, 6, repeats)
+        longer = in_new_process(measure, case, 10, 2, repeats)[0]
         ratios = f"{seconds / floor:.2f}", target, f"{peak:.0f} MB", f"{longer / seconds:.1f} x"
         rows.append([name, f"{seconds:.3f} s", *ratios])
     header = ["One thread", "Time", "Time / floor", "Target", "Peak memory", "At 10 x the length"]
@@ -88,13 +93,21 @@ def kernel_table():
 
 def cores_table():
     data, options = panel()
-    run = partial(best_time, lambda: data.jmfa.spectrum(**options), 3)
-    with one_thread():
-        single = run()
-    times = {"threads": run()}
-    with local_cluster():
-        times["a cluster of two processes"] = run()
-    rows = [[name, f"{t:.2f} s", f"{single / t:.2f} x", "1.6 x"] for name, t in times.items()]
+    run = partial(best_time, partial(data.jmfa.spectrum, **options), 1)
+    rounds = []
+    for _ in range(4):
+        with one_thread():
+            single = run()
+        threads = run()
+        with local_cluster():
+            run()  # the workers import the package
+            rounds.append([single, threads, run()])
+    single, *others = np.min(rounds, axis=0)
+    names = ("threads", "a cluster of two processes")
+    rows = [
+        [n, f"{t:.2f} s", f"{single / t:.2f} x", "1.6 x"]
+        for n, t in zip(names, others, strict=True)
+    ]
     print_table(["The 20 assets on", "Time", "Against one core", "Target"], rows)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from xjmfa._core.arrays import Floats
 
 # Larger arrays are not kept, so that an idle thread holds little.
-MOST_KEPT = 2**22
+MOST_KEPT = 10**7
 
 _local = threading.local()
 

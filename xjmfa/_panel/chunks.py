@@ -16,7 +16,7 @@ TASK_SECONDS = 5.0
 MIN_TASKS = 24
 MIN_SECONDS = 0.04
 # The working memory of the pairs that share their series' factors.
-BATCH_BYTES = 32 * 2**20
+BATCH_BYTES = 72 * 2**20
 # The most that is ever allocated for one result.
 MEMORY_LIMIT = 4 * 2**30
 
