@@ -79,7 +79,7 @@ def _adjusted_name(result: xr.Dataset) -> str:
 def is_lazy_adjustment(result: xr.Dataset) -> bool:
     """Whether a lazy p_adjusted is still exactly the adjustment of the p_value beside it."""
     lazy = all(name in result and result[name].chunks for name in ("p_value", "p_adjusted"))
-    return lazy and result["p_adjusted"].data.name == _adjusted_name(result)
+    return lazy and result["p_adjusted"].data.name.startswith(_adjusted_name(result))
 
 
 def adjust(p_value: xr.DataArray) -> xr.DataArray:

@@ -1,6 +1,7 @@
 """``xjmfa plot``: the usual figures of an archive, as files."""
 
 import re
+import sys
 from collections.abc import Iterator
 from enum import StrEnum
 from pathlib import Path
@@ -99,11 +100,14 @@ def _chosen_window(result: xr.Dataset, window: str | None) -> int | None:
 
 def _file_name(words: list[str], taken: set[str]) -> str:
     """A name that is safe on any system, and differs from the others in more than case."""
-    stem = "_".join(re.sub(r"[^\w]+", "-", word)[:24].strip("-") or "-" for word in words)
-    name, count = stem.lstrip("-"), 1
+    encoding = sys.getfilesystemencoding()
+    words = [word.encode(encoding, "replace").decode(encoding) for word in words]
+    parts = (re.sub(r"\W+", "-", word)[:24].strip("-") for word in words)
+    name = stem = "_".join(parts)
+    count = 1
     while name.casefold() in taken:
         count += 1
-        name = f"{stem.lstrip('-')}_{count}"
+        name = f"{stem}_{count}"
     taken.add(name.casefold())
     return name
 

@@ -107,7 +107,8 @@ def _decode(raw: xr.Dataset, file: Path) -> xr.Dataset:
             coders[name] = xr.coders.CFDatetimeCoder(time_unit=np.datetime_data(kind)[0])  # type: ignore[arg-type]
         elif "since" in str(variable.attrs.get("units")) and "calendar" not in variable.attrs:
             coders[name] = False  # it went in as a plain number
-    result = xr.decode_cf(raw, decode_times=coders).drop_encoding()
+    durations = xr.coders.CFTimedeltaCoder(decode_via_units=False)
+    result = xr.decode_cf(raw, decode_times=coders, decode_timedelta=durations).drop_encoding()
     chunks = _chunks(result)
     # The name must change with the file, or Dask would reuse values of an earlier one.
     lazy = result.chunk(chunks, name_prefix="xjmfa-archive-", token=f"{file}{_version(file)}")
