@@ -37,7 +37,9 @@ def one_thread():
 def local_cluster(workers=2):
     from distributed import Client
 
-    return Client(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    return Client(
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
 
 
 def peak_megabytes():

@@ -17,7 +17,7 @@ if __name__ == "__main__":  # worker processes import this file
         "n_workers": 2,
         "threads_per_worker": 1,
         "host": "127.0.0.1",
-        "dashboard_address": None,
+        "dashboard_address": "127.0.0.1:0",
     }
     with Client(sys.argv[1]) if sys.argv[1:] else Client(**local):
         result.jmfa.save("euro.nc", overwrite=True)  # if this is cut off, run it again

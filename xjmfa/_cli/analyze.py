@@ -205,7 +205,11 @@ def _cluster(workers: int | None, scheduler: Text) -> Iterator[None]:
         if workers or scheduler:
             from distributed import Client
 
-            local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+            local = {
+                "threads_per_worker": 1,
+                "host": "127.0.0.1",
+                "dashboard_address": "127.0.0.1:0",
+            }
             try:
                 client = (
                     Client(scheduler, timeout=10)
