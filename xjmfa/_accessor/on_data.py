@@ -1,5 +1,7 @@
 """The accessor's methods on prices and measurements."""
 
+from __future__ import annotations  # keeps the signatures short in help()
+
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Literal
 

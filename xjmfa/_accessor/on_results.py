@@ -1,5 +1,7 @@
 """The accessor's methods on results."""
 
+from __future__ import annotations  # keeps the signatures short in help()
+
 import os
 from pathlib import Path
 from typing import Literal

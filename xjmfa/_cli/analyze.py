@@ -1,7 +1,6 @@
 """``xjmfa analyze``: from files to an archive."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -185,7 +184,7 @@ def _build(
     result = getattr(data.jmfa, analysis)(**shared, **own, chunks="auto")
     if test is None:
         return result
-    # The same chunks in both, so that a block is finished or not as a whole.
+    # Both are built again with the finer of their chunks, so that a block is finished as a whole.
     tested = data.jmfa.significance(**shared, **random, null=str(test), chunks="auto")
     chunks = {
         dim: min(sizes[0], result.chunksizes[dim][0])
@@ -197,26 +196,17 @@ def _build(
     return result.assign(tested.drop_vars(["n_obs", "status"]).data_vars).assign_attrs(settings)
 
 
-@contextmanager
-def _cluster(workers: int | None, scheduler: Text) -> Iterator[None]:
+def _cluster(workers: int | None, scheduler: Text) -> AbstractContextManager[Any]:
     if workers and scheduler:
         raise XjmfaError("Give --workers or --scheduler, not both.")
-    with ExitStack() as stack:
-        if workers or scheduler:
-            from distributed import Client
+    if not workers and not scheduler:
+        return nullcontext()
+    from distributed import Client
 
-            local = {
-                "threads_per_worker": 1,
-                "host": "127.0.0.1",
-                "dashboard_address": "127.0.0.1:0",
-            }
-            try:
-                client = (
-                    Client(scheduler, timeout=10)
-                    if scheduler
-                    else Client(n_workers=workers, **local)
-                )
-            except (OSError, ValueError) as error:
-                raise XjmfaError(f"Cannot reach `scheduler={scheduler!r}`: {error}") from error
-            stack.enter_context(client)
-        yield
+    if workers:
+        here = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+        return Client(n_workers=workers, threads_per_worker=1, **here)
+    try:
+        return Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise XjmfaError(f"Cannot reach `scheduler={scheduler!r}`: {error}") from error

@@ -1,5 +1,7 @@
 """Binomial measures."""
 
+from __future__ import annotations  # keeps the signatures short in help()
+
 import math
 from dataclasses import dataclass
 from typing import Any

@@ -1,5 +1,7 @@
 """Bivariate fractional Brownian motion."""
 
+from __future__ import annotations  # keeps the signatures short in help()
+
 import math
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The lognormal cascade."""
 
+from __future__ import annotations  # keeps the signatures short in help()
+
 import math
 
 import numpy as np
