@@ -23,7 +23,8 @@ STALE_ATTRS = ("determination", "n", "level", "seed", "blocks")
 def refit(data: xr.Dataset | xr.DataArray, scales: slice | ArrayLike) -> xr.Dataset:
     result = check_result(data, "refit()")
     source = "fluctuation" if "fluctuation" in result else "log_chi"
-    check_result(result, "refit()", *([source] if source != "log_chi" else ["entropy", source]))
+    if source == "log_chi":
+        check_result(result, "refit()", "entropy", "log_chi")
     chosen = _choose(scales_of(result, "refit()"), scales)
     stale = [*CUMULANTS, "rho_mf", *SLOPES.values()]
     result = without_intervals(result, *BOUNDED).drop_vars(stale, errors="ignore").sel(scale=chosen)

@@ -13,11 +13,9 @@ from xjmfa._errors import XjmfaError
 from xjmfa._panel.schema import attrs_of
 
 
-def grid_dims(variable: xr.DataArray) -> list[Hashable]:
+def grid_dims(data: xr.Dataset | xr.DataArray) -> list[Hashable]:
     """The dimensions along which the orders vary, also after a stack or a pointwise selection."""
-    return list(
-        dict.fromkeys(d for n in ("p", "q") if n in variable.coords for d in variable[n].dims)
-    )
+    return list(dict.fromkeys(d for n in ("p", "q") if n in data.coords for d in data[n].dims))
 
 
 def scales_of(result: xr.Dataset, purpose: str) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from xjmfa._analysis.reworking import labelled, over_cells, per_cell
+from xjmfa._analysis.reworking import grid_dims, labelled, over_cells, per_cell
 from xjmfa._core.arrays import Floats
 from xjmfa._errors import XjmfaError
 from xjmfa._panel.grids import describe_grid
@@ -16,6 +16,8 @@ FLAT = 1e-10
 
 def summary(data: xr.Dataset | xr.DataArray) -> xr.Dataset:
     result = check_result(data, "summary()")
+    if not any(name in LONG_NAMES for name in result.data_vars):
+        raise XjmfaError("summary() works on the result of an analysis, such as spectrum().")
     found: dict[str, xr.DataArray] = {}
     for name, width in WIDTHS.items():
         if name in result:
@@ -36,17 +38,12 @@ def summary(data: xr.Dataset | xr.DataArray) -> xr.Dataset:
     if measure and {"tau", "p", "q"} <= set(result.variables):
         excess = result["tau"] - (result["p"] + result["q"]) / 2 + 1
         found |= over_cells(_rms, [excess], ["inefficiency"])
-    if not any(name in LONG_NAMES for name in result.data_vars):
-        raise XjmfaError("summary() works on the result of an analysis, such as spectrum().")
     grids = {
         f"orders_{name}": describe_grid(np.unique(result[name].values))
         for name in ("p", "q")
         if name in result.coords
     }
-    detail = {
-        "scale",
-        *(dim for name in "pq" if name in result.coords for dim in result[name].dims),
-    }
+    detail = {"scale", *grid_dims(result)}
     carried = {
         n: v for n, v in result.data_vars.items() if n not in found and not detail & {*v.dims}
     }

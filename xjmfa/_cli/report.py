@@ -27,7 +27,6 @@ def summary_table(result: xr.Dataset) -> pd.DataFrame:
             for label in summary[dim].values
         }
         summary = summary.drop_dims(dim).assign(spread)
-    summary = summary.expand_dims([d for d in ("pair", "window") if d not in summary.dims])
     summary = summary.transpose(..., "pair", "window")
     order = list(summary["status"].dims)
     return summary.to_dataframe(order)[[*(c for c in summary.coords if c not in order), *summary]]

@@ -92,7 +92,8 @@ def _check(result: xr.Dataset) -> xr.Dataset:
 def _stored_forms(variables: Variables, dtype: Any) -> Variables:
     """Variables without values, in the types that the file will hold."""
     name = getattr(dtype, "__name__", str(dtype))
-    check_choice("dtype", name := "float64" if name == "float" else name, ("float64", "float32"))
+    name = "float64" if name == "float" else name
+    check_choice("dtype", name, ("float64", "float32"))
     return {
         key: xr.Variable(
             v.dims,

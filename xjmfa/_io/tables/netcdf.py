@@ -4,12 +4,12 @@ import warnings
 from collections.abc import Hashable
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from xjmfa._errors import XjmfaError
 from xjmfa._io.tables import words
 from xjmfa._io.tables.request import Options, Report, check_cells, quoted_list
+from xjmfa._panel.axis import is_calendar
 
 SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 # What netCDF leaves in floats that were never written; xarray masks only declared fill values.
@@ -73,9 +73,7 @@ def _load(content: bytes, report: Report) -> xr.Dataset:
 
 def _time_dimension(data: xr.Dataset, wanted: str | None, report: Report) -> Hashable:
     dims = list(data.dims)
-    dated = [
-        dim for dim in dims if isinstance(data.indexes.get(dim), pd.DatetimeIndex | xr.CFTimeIndex)
-    ]
+    dated = [dim for dim in dims if is_calendar(data.indexes.get(dim))]
     named = [dim for dim in dims if words.names_time(str(dim))]
     for found in (dated, named, dims) if wanted is None else ([d for d in dims if d == wanted],):
         if wanted is None and "time" in found:
