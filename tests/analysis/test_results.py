@@ -70,6 +70,12 @@ def test_a_refit_onto_skipped_scales_sets_the_status():
     assert refitted.tau.isnull().all()
 
 
+def test_a_refit_drops_a_test_made_on_the_old_scales():
+    result = noise().jmfa.spectrum(**GRID, keep="all")
+    joined = result.assign(noise().jmfa.significance(**GRID, n=3, seed=0).data_vars)
+    assert_close(METHODS["refit"](joined), METHODS["refit"](result))
+
+
 def test_a_refit_of_one_selected_order(result):
     assert_close(METHODS["refit"](result.sel(p=4, q=2)), METHODS["refit"](result).sel(p=4, q=2))
 

@@ -64,7 +64,7 @@ class OnResults:
         """The result fitted on fewer scales, without the data.
 
         It needs a result made with ``keep="all"``, or one of ``dcca``. What cannot be refitted is
-        dropped: ``c20``, ``c02``, ``c11``, ``rho_mf`` and confidence limits.
+        dropped: ``c20``, ``c02``, ``c11``, ``rho_mf``, confidence limits and p-values.
 
         Parameters
         ----------

@@ -17,7 +17,7 @@ from xjmfa._panel.grids import check_scales, describe_grid
 from xjmfa._panel.schema import FEW_SCALES, OK, check_result
 
 SLOPES = {"mean_log_x": "alpha_x", "mean_log_y": "alpha_y", "mean_log": "alpha", "entropy": "f"}
-STALE_ATTRS = ("determination", "n", "level", "seed", "blocks")
+STALE_ATTRS = ("determination", "n", "level", "seed", "blocks", "null", "n_surrogates")
 
 
 def refit(data: xr.Dataset | xr.DataArray, scales: slice | ArrayLike) -> xr.Dataset:
@@ -27,6 +27,7 @@ def refit(data: xr.Dataset | xr.DataArray, scales: slice | ArrayLike) -> xr.Data
         check_result(result, "refit()", "entropy", "log_chi")
     chosen = _choose(scales_of(result, "refit()"), scales)
     stale = [*CUMULANTS, "rho_mf", *SLOPES.values()]
+    result = result.drop_dims("statistic", errors="ignore")  # a test that was joined to the result
     result = without_intervals(result, *BOUNDED).drop_vars(stale, errors="ignore").sel(scale=chosen)
 
     fit = partial(over_cells, by_scale=True, keep_grid=True)
