@@ -16,6 +16,7 @@ for smallest in (4, 16, 32):  # small boxes look multifractal
 figure, axes = plt.subplots(2, 2, figsize=(8.5, 6.5), layout="constrained")
 figure.suptitle("Absolute increments of bivariate fBm, $H_x = 0.1$, $H_y = 0.5$, $\\rho = 0.5$")
 result.jmfa.plot.scaling(ax=axes[0, 0])
+axes[0, 0].get_legend().set_in_layout(False)  # or it pushes the colour bar below aside
 result.jmfa.plot.surface("tau", ax=axes[0, 1])
 result.jmfa.plot.surface("error of tau", ax=axes[1, 0], cmap="magma")
 result.jmfa.plot.spectrum(ax=axes[1, 1])
