@@ -9,10 +9,10 @@ Importing the package gives every Dataset and DataArray the accessor ``.jmfa``.
 """
 
 from xjmfa import _accessor, datasets, models  # noqa: F401
+from xjmfa._archive.open import open_result
 from xjmfa._errors import XjmfaError, XjmfaWarning
-from xjmfa._io.archive.open import open_result
-from xjmfa._io.tables import read_series
-from xjmfa._panel.grids import orders
+from xjmfa._input.grids import orders
+from xjmfa._tables import read_series
 from xjmfa._version import __version__
 
 __all__ = [

@@ -7,10 +7,10 @@ import xarray as xr
 
 import xjmfa
 from tests.samples import assert_close, noise
+from xjmfa._archive.staging import Staging
 from xjmfa._cli.app import main
 from xjmfa._cli.terminal import with_flags
-from xjmfa._io.archive.staging import Staging
-from xjmfa._panel import graph
+from xjmfa._engine import graph
 
 PRICES = np.exp(noise(800, signed=True).cumsum("time") / 100).assign_coords(time=noise(800).time)
 ANALYZE = ["analyze", "prices.csv", "-o", "out.nc"]

@@ -8,12 +8,12 @@ from typing import Any, Literal
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xjmfa._analysis.bootstrap import bootstrap
-from xjmfa._analysis.dcca import dcca
-from xjmfa._analysis.returns import returns
-from xjmfa._analysis.significance import significance
-from xjmfa._analysis.spectrum import spectrum
-from xjmfa._analysis.uniorder import uniorder
+from xjmfa._analyses.bootstrap import bootstrap
+from xjmfa._analyses.dcca import dcca
+from xjmfa._analyses.significance import significance
+from xjmfa._analyses.spectrum import spectrum
+from xjmfa._analyses.uniorder import uniorder
+from xjmfa._prepare.returns import returns
 
 Pairs = Iterable[tuple[Hashable, Hashable]]
 Method = Literal["pf", "dfa", "dma"]

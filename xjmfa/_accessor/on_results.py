@@ -9,12 +9,12 @@ from typing import Literal
 import xarray as xr
 from numpy.typing import ArrayLike, DTypeLike
 
-from xjmfa._analysis.legendre import legendre
-from xjmfa._analysis.refit import refit
-from xjmfa._analysis.scaling_range import scaling_range
-from xjmfa._analysis.summary import summary
-from xjmfa._io.archive.save import save
+from xjmfa._archive.save import save
 from xjmfa._plot import Plots
+from xjmfa._results.legendre import legendre
+from xjmfa._results.refit import refit
+from xjmfa._results.scaling_range import scaling_range
+from xjmfa._results.summary import summary
 
 
 class OnResults:

@@ -8,16 +8,16 @@ from typing import Annotated, Any
 import xarray as xr
 from typer import Exit, Option
 
+from xjmfa._archive.open import open_result
 from xjmfa._cli import reading
 from xjmfa._cli.figures import write_figures
 from xjmfa._cli.parsing import parse_length, parse_orders, parse_scales
 from xjmfa._cli.report import print_summary, summary_table, write_csv
 from xjmfa._cli.terminal import complain, say
 from xjmfa._errors import XjmfaError
-from xjmfa._io.archive.open import open_result
-from xjmfa._panel.axis import find_time, label_text
-from xjmfa._panel.cautions import level_cautions, result_cautions
-from xjmfa._panel.checks import listing
+from xjmfa._input.axis import find_time
+from xjmfa._prepare.cautions import level_cautions, result_cautions
+from xjmfa._wording import label_text, listing
 
 Input = StrEnum("Input", ["prices", "returns", "measure"])
 Invalid = StrEnum("Invalid", {"refuse": "raise", "drop": "drop"})

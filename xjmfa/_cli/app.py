@@ -42,11 +42,11 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: complain("Warning", str(message))
+        warnings.showwarning = lambda message, *_, **__: complain("Warning", message)
         try:
             app(arguments, prog_name="xjmfa")
         except XjmfaError as error:
-            complain("Error", str(error))
+            complain("Error", error)
             sys.exit(1)
         except OSError as error:
             place = f" ({str(error.filename)!r})" if error.filename else ""

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from typer import Option
 
+from xjmfa._archive.open import open_result
 from xjmfa._cli.report import print_summary, summary_table
 from xjmfa._cli.terminal import say
-from xjmfa._io.archive.open import open_result
-from xjmfa._panel.axis import label_text
+from xjmfa._wording import label_text
 from xjmfa.datasets import euro_rates
 
 SHOWN_PAIRS = 8

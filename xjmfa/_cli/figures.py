@@ -11,12 +11,11 @@ import numpy as np
 import xarray as xr
 from typer import Argument, Option
 
+from xjmfa._archive.open import open_result
 from xjmfa._cli.terminal import say
 from xjmfa._errors import XjmfaError
-from xjmfa._io.archive.open import open_result
-from xjmfa._panel.axis import label_text
-from xjmfa._panel.checks import listing
-from xjmfa._panel.schema import OK, check_result
+from xjmfa._schema import OK, check_result
+from xjmfa._wording import label_text, listing
 
 MOST_PAIRS = 6
 MOST_CELLS = 6

@@ -4,7 +4,7 @@ import numpy as np
 
 from xjmfa._core.arrays import Floats
 from xjmfa._errors import XjmfaError
-from xjmfa._panel.grids import default_scales, orders
+from xjmfa._input.grids import default_scales, orders
 
 
 def _numbers(flag: str, text: str, forms: str, range_parts: int) -> list[float]:

@@ -8,9 +8,10 @@ import xarray as xr
 from typer import Argument, Option
 
 from xjmfa._cli.terminal import complain, print_table
-from xjmfa._io.tables import read_series
-from xjmfa._panel.axis import find_time, label_text
-from xjmfa._panel.series import series_names
+from xjmfa._input.axis import find_time
+from xjmfa._input.series import series_names
+from xjmfa._tables import read_series
+from xjmfa._wording import label_text
 
 Files = Annotated[list[Path], Argument(help="CSV or other text, Excel or netCDF files.")]
 Column = Annotated[str | None, Option(help="The column to read, such as Open.")]

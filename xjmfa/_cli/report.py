@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from xjmfa._cli.terminal import print_table, say
-from xjmfa._panel.axis import label_text
-from xjmfa._panel.schema import OK
+from xjmfa._schema import OK
+from xjmfa._wording import label_text
 
 SHOWN = ("width_x", "width_y", "rho_mf", "rho_alpha", "r2_median", "width_xy", "h_min", "h_max")
 MOST_ROWS = 30

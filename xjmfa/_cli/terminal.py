@@ -9,40 +9,26 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from xjmfa._panel.checks import printable
+from xjmfa._errors import Argument, command_line_parts, split_arguments
+from xjmfa._wording import printable
 
-# The library's advice where it names Python functions, and the same for the command line.
-ADVICE = {
-    "Use volatility() on prices or abs() on returns": "Use --input prices or --input returns",
-    "use volatility() with `invalid='drop'`": "start from the prices, with --invalid drop",
-    "analyse volatility() or returns() instead": "use --input prices",
-    "To treat such prices": "If they are not prices, set --input. To treat such prices",
-    "use uniorder()": "use --analysis uniorder",
-    "use read_series()": "use xjmfa inspect or xjmfa analyze",
-    "`x=` or `pairs=`": "--x or --series",
-    "`dtype='float32'` or a summary": "or --dtype float32",
-    "`n=`": "--draws",
-    "the same call": "the same command",
-}
-# Quoted text is matched only to be passed over: it is the user's.
-ARGUMENT = re.compile(r"""`(\w+)=([^`]*)`|(?<!\w)'[^']*'|"[^"]*\"""")
+# The arguments whose flags are not simply their names.
+FLAGS = {"n": "draws", "periods": "period", "drivers": "driver", "statistics": "statistic"}
 
 
-def with_flags(message: str) -> str:
-    for in_python, here in ADVICE.items():
-        message = message.replace(in_python, here)
-    return ARGUMENT.sub(_flag, message)
-
-
-def _flag(match: re.Match[str]) -> str:
-    if match[1] is None:
-        return match[0]
-    name, value = match[1].replace("_", "-"), match[2]
+def _flag(argument: Argument) -> str:
+    name, value = FLAGS.get(argument.name, argument.name).replace("_", "-"), argument.value
     if value == "False":
         return f"--no-{name}"
     if re.fullmatch(r"""(['"])[\w.-]+\1""", value):
         value = value[1:-1]
     return f"--{name}" if value in ("", "True") else f"--{name} {value}"
+
+
+def with_flags(message: str | Exception) -> str:
+    """An error, a warning or a note, with the arguments that it names as flags."""
+    parts = split_arguments(message) if isinstance(message, str) else command_line_parts(message)
+    return "".join(part if isinstance(part, str) else _flag(part) for part in parts)
 
 
 def say(text: str, *, error: bool = False) -> None:
@@ -51,7 +37,7 @@ def say(text: str, *, error: bool = False) -> None:
     print(printable(text).encode(encoding, "backslashreplace").decode(encoding), file=stream)
 
 
-def complain(kind: str, message: str) -> None:
+def complain(kind: str, message: str | Exception) -> None:
     for line in f"{kind}: {with_flags(message)}".split("\n"):
         say(line, error=True)
 

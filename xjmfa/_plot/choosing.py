@@ -5,8 +5,8 @@ from collections.abc import Collection, Hashable
 import xarray as xr
 
 from xjmfa._errors import XjmfaError
-from xjmfa._panel.axis import label_text
-from xjmfa._panel.schema import check_result
+from xjmfa._schema import check_result
+from xjmfa._wording import label_text
 
 
 def narrow(

@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
 
-from xjmfa._panel.axis import label_text
-from xjmfa._panel.checks import printable
-from xjmfa._panel.schema import LONG_NAMES
+from xjmfa._schema import LONG_NAMES
+from xjmfa._wording import label_text, printable
 
 SYMBOLS = {
     "p": "$p$",

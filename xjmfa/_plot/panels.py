@@ -9,13 +9,13 @@ import xarray as xr
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from xjmfa._panel.checks import check_whole
-from xjmfa._panel.schema import check_result
+from xjmfa._arguments import check_whole
 from xjmfa._plot.choosing import is_two_order, narrow
 from xjmfa._plot.curves import curves
 from xjmfa._plot.labels import period, symbol, title
 from xjmfa._plot.scaling import scaling
 from xjmfa._plot.surfaces import SPECTRUM, spectrum, surface
+from xjmfa._schema import check_result
 
 
 def _grid(count: int, fig: Figure | None, **sharing: Any) -> tuple[Figure, list[Any]]:

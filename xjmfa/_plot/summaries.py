@@ -10,12 +10,12 @@ from matplotlib.collections import PathCollection, QuadMesh
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.lines import Line2D
 
-from xjmfa._analysis.summary import summary
 from xjmfa._errors import XjmfaError
-from xjmfa._panel.checks import listing
-from xjmfa._panel.schema import check_result
 from xjmfa._plot.choosing import narrow
 from xjmfa._plot.labels import axes_for, line_style, literal, symbol
+from xjmfa._results.summary import summary
+from xjmfa._schema import check_result
+from xjmfa._wording import listing
 
 MOST_LINES = 10
 MOST_TICKS = 40

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from xjmfa._arguments import check_whole
 from xjmfa._core.arrays import Floats
-from xjmfa._panel.checks import check_whole
 
 Seed = int | np.random.Generator
 

@@ -8,9 +8,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from xjmfa._core.arrays import Floats
-from xjmfa._panel.chunks import check_table
-from xjmfa._panel.grids import check_orders
-from xjmfa._panel.schema import attrs_of
+from xjmfa._engine.chunks import check_table
+from xjmfa._input.grids import check_orders
+from xjmfa._schema import attrs_of
 
 MAX_LEVELS = 26
 MAX_POINTS = 2**24

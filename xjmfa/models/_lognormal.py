@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from xjmfa._arguments import check_number, check_whole
 from xjmfa._core.arrays import Floats
-from xjmfa._panel.checks import check_number, check_whole
 from xjmfa.models._circulant import Seed, eigenvalues, seed_attrs, simulate
 from xjmfa.models._labels import MAX_POINTS, labelled_pair, labelled_spectrum
 

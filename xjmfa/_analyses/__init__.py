@@ -1,0 +1,1 @@
+"""Data -> results: one module for each question."""

@@ -1,0 +1,1 @@
+"""Runs a job over pairs, windows and broadcast dimensions, at once or lazily."""

@@ -1,0 +1,96 @@
+"""The time axis: finding it, and putting it in order."""
+
+from collections.abc import Hashable
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from xjmfa._errors import XjmfaError
+from xjmfa._wording import label_text, listing
+
+Data = TypeVar("Data", xr.Dataset, xr.DataArray)
+
+
+def plain_labels(index: pd.Index) -> pd.Index:
+    """Periods, date objects and zoned times as plain UTC times; nullable numbers as NumPy's."""
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if index.dtype == object and index.inferred_type in ("date", "datetime"):
+        index = pd.to_datetime(index, utc=True)
+    if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
+        return index.tz_convert(None)
+    if index.dtype.kind in "fiu" and not isinstance(index.dtype, np.dtype) and not index.hasnans:
+        return pd.Index(index.to_numpy())
+    return index
+
+
+def is_calendar(index: pd.Index) -> bool:
+    return isinstance(index, pd.DatetimeIndex | xr.CFTimeIndex)
+
+
+def find_time(
+    data: xr.Dataset | xr.DataArray, dim: Hashable | None, across: Hashable | None = None
+) -> Hashable:
+    """``dim``; else "time"; else the only dimension of dates; else the only dimension."""
+    dims = [name for name in data.dims if name != across]
+    if dim is not None:
+        if dim not in dims:
+            raise XjmfaError(f"`dim={dim!r}` is not among the dimensions {listing(dims)}.")
+        return dim
+    if "time" in dims:
+        return "time"
+    dated = [d for d in dims if d in data.indexes and is_calendar(plain_labels(data.indexes[d]))]
+    for found in (dated, dims):
+        if len(found) == 1:
+            return found[0]
+    raise XjmfaError(f"Name the time dimension with `dim=`. The dimensions are: {listing(dims)}.")
+
+
+def order_in_time(data: Data, dim: Hashable) -> Data:
+    """``data`` on plain, sorted labels. Missing and repeated times are errors."""
+    data = _sorted(data, dim) if dim in data.coords else data
+    if not is_calendar(data.get_index(dim)):
+        _check_other_dates(data, dim)
+    return data
+
+
+def _check_other_dates(data: xr.Dataset | xr.DataArray, dim: Hashable) -> None:
+    """Dates that merely lie along the axis do not sort it, so they must be in order already."""
+    variables = data.variables if isinstance(data, xr.Dataset) else data.coords.variables
+    for name, variable in variables.items():
+        if variable.dims == (dim,) and variable.dtype.kind in "MO" and not variable.chunks:
+            dates = plain_labels(variable.to_index())
+            if is_calendar(dates) and not dates.is_monotonic_increasing:
+                raise XjmfaError(
+                    f"The dates in {name!r} are not in the order of {dim!r}. Make them the time "
+                    f"axis, with swap_dims({{{dim!r}: {name!r}}}), or drop them."
+                )
+
+
+def _sorted(data: Data, dim: Hashable) -> Data:
+    given = data.indexes[dim] if dim in data.indexes else data[dim].to_index()
+    index = plain_labels(given)
+    if isinstance(index, pd.MultiIndex):
+        raise XjmfaError(f"{dim!r} is a MultiIndex. Unstack it, so that time is a dimension.")
+    missing = np.asarray(index.isna() | (np.isinf(index) if index.dtype.kind == "f" else False))
+    if missing.any():
+        raise XjmfaError(
+            f"{dim!r} has a missing time at position {missing.argmax()} ({missing.sum()} in all). "
+            "Drop those rows or give them their times."
+        )
+    if not is_calendar(index) and index.dtype.kind not in "fium" and len(index):
+        raise XjmfaError(
+            f"{dim!r} holds labels such as {index[0]!r}, which are neither times nor numbers. "
+            "Convert them, for instance with pandas.to_datetime."
+        )
+    if index.has_duplicates:
+        repeats = index[index.duplicated()]
+        raise XjmfaError(
+            f"{dim!r} has the repeated time {label_text(repeats[0])} ({len(repeats)} in all). "
+            "Keep one row per time, for instance with drop_duplicates()."
+        )
+    if index is not given or dim not in data.indexes:
+        data = data.assign_coords({dim: (dim, index, data[dim].attrs)})
+    return data if index.is_monotonic_increasing else data.isel({dim: index.argsort()})

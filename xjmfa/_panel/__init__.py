@@ -1,1 +1,0 @@
-"""Which series, pairs and windows; the one engine; the schema of results."""

@@ -1,0 +1,1 @@
+"""Data -> data, and the checks of what could mislead."""

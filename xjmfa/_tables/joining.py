@@ -1,0 +1,92 @@
+"""The series of several files, on the union of their times."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from xjmfa._errors import XjmfaError
+from xjmfa._tables.request import Report, check_cells
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one file gave."""
+
+    data: xr.Dataset
+    path: Path
+    stem: str
+    report: Report
+
+
+def join(parts: list[Part]) -> xr.Dataset:
+    if len(parts) == 1:
+        return parts[0].data
+    _check_times(parts)
+    times = reduce(pd.Index.union, (part.data.indexes["time"] for part in parts))
+    per_time = sum(v.size // v.sizes["time"] for part in parts for v in part.data.values())
+    check_cells(times.size * per_time, parts[-1].report)
+    datasets = [data.reindex(time=times) for data in _with_distinct_names(parts)]
+    try:
+        return xr.merge(datasets, join="exact", compat="equals", combine_attrs="drop_conflicts")
+    except ValueError as error:
+        raise XjmfaError(
+            "The files differ in a dimension or coordinate other than time. "
+            f"Read them one by one and combine them with xarray. ({error})"
+        ) from error
+
+
+def _calendar(index: pd.Index) -> str:
+    if isinstance(index, xr.CFTimeIndex):
+        return f"dates of the {index.calendar} calendar"
+    return "dates" if isinstance(index, pd.DatetimeIndex) else "numbered rows"
+
+
+def _check_times(parts: list[Part]) -> None:
+    first = parts[0].data.indexes["time"]
+    for part in parts[1:]:
+        index, other = part.data.indexes["time"], parts[0].report.file
+        if _calendar(index) != _calendar(first):
+            raise part.report.error(
+                f"it has {_calendar(index)} and {other!r} has {_calendar(first)}, so they cannot "
+                "be lined up. Read them one by one, or name the column of times with `time=`."
+            )
+        if first.intersection(index).empty:
+            part.report.note(f"it has no time in common with {other!r}.")
+
+
+def _with_distinct_names(parts: list[Part]) -> list[xr.Dataset]:
+    """A name that several files use gains each file's name, or else its folder's."""
+    uses = Counter(str(name) for part in parts for name in part.data.data_vars)
+    taken = {name for name, count in uses.items() if count == 1}
+    datasets = []
+    for part in parts:
+        renamed = {}
+        for name in (str(name) for name in part.data.data_vars if uses[str(name)] > 1):
+            rivals = [other for other in parts if other is not part and name in other.data]
+            source = next(
+                (
+                    mine
+                    for k, mine in enumerate(_sources(part))
+                    if all(_sources(rival)[k] != mine for rival in rivals)
+                    and f"{name} ({mine})" not in taken
+                ),
+                None,
+            )
+            if source is None:
+                raise part.report.error(
+                    f"another file of this name also holds {name!r}. "
+                    "Name each file once, or rename one."
+                )
+            renamed[name] = f"{name} ({source})"
+            taken.add(renamed[name])
+            part.report.note(f"another file also holds {name!r}, so it is {renamed[name]!r} here.")
+        datasets.append(part.data.rename(renamed))
+    return datasets
+
+
+def _sources(part: Part) -> tuple[str, str, str]:
+    return part.stem, part.path.name, part.path.resolve().parent.name

@@ -1,0 +1,107 @@
+"""Series from netCDF, with their other dimensions and their calendar."""
+
+import warnings
+from collections.abc import Hashable
+
+import numpy as np
+import xarray as xr
+
+from xjmfa._errors import XjmfaError
+from xjmfa._input.axis import is_calendar
+from xjmfa._tables import words
+from xjmfa._tables.request import Options, Report, check_cells, quoted_list
+
+SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+# What netCDF leaves in floats that were never written; xarray masks only declared fill values.
+UNWRITTEN = 9.969209968386869e36
+
+
+def read_netcdf(content: bytes, stem: str, options: Options, report: Report) -> xr.Dataset:
+    data = _load(content, report)
+    dim = _time_dimension(data, options.time, report)
+    bounds = {data[name].attrs.get("bounds") for name in data.coords}
+    names = [
+        str(name)
+        for name, variable in data.data_vars.items()
+        if dim in variable.dims and variable.dtype.kind in "fiub" and name not in bounds
+    ]
+    if options.column is not None:
+        if options.column not in names:
+            raise report.error(
+                f"there is no series {options.column!r}. "
+                f"Set `column=` to one of {quoted_list(names)}."
+            )
+        names = [options.column]
+    if not names or not data.sizes[dim]:
+        raise report.error(f"no variable holds numbers along {dim!r}. Check the file or `time=`.")
+    if skipped := [str(name) for name in data.data_vars if name not in names]:
+        report.note(f"skipped the variables {quoted_list(skipped, 50)}.")
+    data = data[names].drop_encoding()
+    for name in names:
+        series = data[name].astype(np.float64)
+        if np.isinf(series).any():
+            raise report.error(f"{name!r} holds infinite values. Mark them as missing.")
+        attrs = series.attrs | {"source_file": report.file, "source_column": name}
+        data[name] = series.where(series != UNWRITTEN).assign_attrs(attrs)
+    if len(names) == 1 and words.key(names[0]) in words.FIELDS | {"xarraydataarrayvariable"}:
+        data = data.rename({names[0]: stem}) if stem not in {*data.variables, "time"} else data
+    if dim != "time":
+        if "time" in data.variables or "time" in data.dims:
+            data = data.rename(time="time_in_file")
+        data = data.rename({dim: "time"})
+    return _in_order(data, report)
+
+
+def _load(content: bytes, report: Report) -> xr.Dataset:
+    # From memory, a truncated file is an error; from disk, its missing part is read as zeros.
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", xr.SerializationWarning)
+            with xr.open_dataset(
+                content, engine="netcdf4", decode_timedelta=False, create_default_indexes=False
+            ) as data:
+                check_cells(sum(variable.size for variable in data.variables.values()), report)
+                data.load()
+    except XjmfaError:
+        raise
+    except (OSError, RuntimeError, ValueError, OverflowError, TypeError, AttributeError) as error:
+        raise report.error(
+            f"cannot be read as netCDF ({error}). Copy it again, or open it with xarray."
+        ) from error
+    return data.assign_coords({dim: data[dim].variable for dim in data.dims if dim in data.coords})
+
+
+def _time_dimension(data: xr.Dataset, wanted: str | None, report: Report) -> Hashable:
+    dims = list(data.dims)
+    dated = [dim for dim in dims if is_calendar(data.indexes.get(dim))]
+    named = [dim for dim in dims if words.names_time(str(dim))]
+    for found in (dated, named, dims) if wanted is None else ([d for d in dims if d == wanted],):
+        if wanted is None and "time" in found:
+            return "time"
+        if len(found) == 1:
+            return found[0]
+    raise report.error(
+        f"set `time=` to the dimension of time, which is one of {quoted_list(map(str, dims))}."
+    )
+
+
+def _in_order(data: xr.Dataset, report: Report) -> xr.Dataset:
+    if "time" not in data.indexes:
+        dated = [c for c in data.coords if data[c].dims == ("time",) and data[c].dtype.kind == "M"]
+        if len(dated) != 1:
+            report.note("no times, so the steps are numbered from 0.")
+        times = data[dated[0]].values if len(dated) == 1 else np.arange(data.sizes["time"])
+        data = data.assign_coords(time=times)
+    index = data.indexes["time"]
+    if index.hasnans or not (index.dtype.kind in "Mfiu" or isinstance(index, xr.CFTimeIndex)):
+        raise report.error("some times are missing or are text. Correct them with xarray.")
+    if index.has_duplicates:
+        repeats, kept = index.duplicated(), data.drop_duplicates("time")
+        if not kept.sel(time=index[repeats]).equals(data.isel(time=repeats)):
+            raise report.error(
+                f"times repeat, first {index[repeats][0]}, and their values differ. "
+                "Keep one value per time."
+            )
+        report.note(f"merged repeated times that agree in value ({repeats.sum()} in all).")
+        data = kept
+    return data.sortby("time")
