@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 
 from xjmfa import XjmfaError
-from xjmfa._tables import read_series, request
+from xjmfa._tables import read_series, unpacking
 
 TEXT = "Date,Price\n2021-03-15,1.5\n2021-03-16,2.5\n"
 DAYS = [datetime.date(2021, 3, 15), datetime.date(2021, 3, 16)]
@@ -133,7 +133,7 @@ def test_wrong_paths_and_arguments_are_refused(write, tmp_path):
 
 
 def test_the_size_limit_holds_before_and_after_unpacking(write, monkeypatch):
-    monkeypatch.setattr(request, "MAX_BYTES", 6000)
+    monkeypatch.setattr(unpacking, "MAX_BYTES", 6000)
     text = TEXT.encode() * 200
     for content in (text, gzip.compress(text), zipped({"a.csv": text}), workbook(a=[[1]] * 300)):
         with pytest.raises(XjmfaError, match="over the limit"):

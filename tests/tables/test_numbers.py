@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from xjmfa import XjmfaError
+from xjmfa import XjmfaError, XjmfaWarning
 
 
 @pytest.fixture
@@ -69,7 +69,8 @@ def test_the_mark_comes_from_the_argument_a_neighbour_or_a_leading_zero(numbers,
 
 
 def test_a_value_that_often_means_missing_is_kept_and_noted(read):
-    data = read("A / 1.5 / -9999 / 2.5")
+    with pytest.warns(XjmfaWarning, match="-9999.*`missing="):
+        data = read("A / 1.5 / -9999 / 2.5")
     assert data.A[1] == -9999
     assert "line 3: 'A' holds -9999" in data.notes
 

@@ -63,6 +63,7 @@ def analyze(
     decimal: reading.Decimal = None,
     sheet: reading.Sheet = None,
     encoding: reading.Encoding = None,
+    missing: reading.Missing = None,
 ) -> None:
     """Analyse all pairs of the series in files, and write an archive.
 
@@ -94,8 +95,9 @@ def analyze(
         shared["p"] = parse_orders("p" if p else "orders", p or orders)
     random = {"seed": seed} if draws is None else {"seed": seed, "n": draws}
 
-    options = {"dayfirst": dayfirst, "decimal": decimal, "sheet": sheet, "encoding": encoding}
-    data = _choose(reading.read(files, column=column, time=time, **options), series, x, y, across)
+    options = (column, time, dayfirst, decimal, sheet, encoding, missing)
+    data = _choose(reading.read(files, *options, for_analysis=True), series, x, y, across)
+    reading.refuse_fills(data, missing)
     data = _convert(data, input, invalid, signed=shared["method"] != "pf")
     result = _build(data, analysis, test, shared, random, keep)
     result.attrs |= {"input": str(input), "input_files": ", ".join(file.name for file in files)}

@@ -6,13 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xjmfa._tables.grid import Bools, Bytes, Column, Ints, digit_places, integers
-from xjmfa._tables.request import Report, quoted
-from xjmfa._tables.spellings import ZONES, Spelling, date_spelling
+from xjmfa._core.arrays import Bools, Ints
+from xjmfa._tables.grid import Bytes, Column, integers
+from xjmfa._tables.request import quoted
+from xjmfa._tables.spellings import ZONES, Spelling, date_spelling, digit_places
 
 SECOND = 10**6
 DAY = 86_400 * SECOND
 NO_ZONE = np.iinfo(np.int64).min
+OTHER_TIME = (
+    "If the times are in other columns, list them from the year down with `time=`; "
+    '`time="none"` numbers the rows instead.'
+)
 
 
 @dataclass(frozen=True)
@@ -20,7 +25,7 @@ class Stamps:
     """Microseconds since 1970 on the local clock, and that clock's lead on UTC or NO_ZONE."""
 
     local: Ints
-    offset: Ints
+    offset: Ints | int = NO_ZONE
 
 
 @dataclass(frozen=True)
@@ -36,17 +41,17 @@ class Reading:
         return float(np.median(steps[steps > 0])) if steps.any() else np.inf
 
 
-def parse_dates(column: Column, dayfirst: bool | None, report: Report) -> Stamps:
-    size = column.rows.size
+def parse_dates(column: Column) -> Stamps:
+    size, dayfirst = column.rows.size, column.request.dayfirst
     fields = np.ones((3, size), np.int64)
     clock, offset = np.zeros(size, np.int64), np.full(size, NO_ZONE)
     short_year = np.zeros(size, bool)
     orders: dict[str, int] = {}
     precisions: dict[int, int] = {}
-    for shape, cells, block in column.blocks():
-        found = date_spelling(shape)
+    for shape, cells in column.shapes.items():
+        found, block = date_spelling(shape), column.characters[cells]
         if found is None:
-            raise not_a_time(column, cells[0], report)
+            raise not_a_time(column, cells[0])
         order, fields[:, cells] = _fields(found, block)
         orders.setdefault(order, cells[0])
         precisions.setdefault(len(found.fields) + bool(found.month), cells[0])
@@ -54,27 +59,20 @@ def parse_dates(column: Column, dayfirst: bool | None, report: Report) -> Stamps
         if found.clock:
             clock[cells], offset[cells] = clock_times(found.clock, block)
     if len(precisions) > 1:  # a date that has lost its day would pass for the first of the month
-        raise not_a_time(column, precisions[min(precisions)], report)
+        raise not_a_time(column, precisions[min(precisions)])
     if len(orders) > 1:
         # A spreadsheet in another locale converts only the dates that it can swap.
         first, other = list(orders.values())[:2]
-        raise report.error(
-            f"{column.title!r} mixes dates like {quoted(column.text(first))} and "
-            f"{quoted(column.text(other))}, so day and month may be swapped in some. "
-            "Export the dates again in one form.",
-            column.line(other),
-        )
+        doubt = f"is unlike {quoted(column.text(first))}, so day and month may be swapped in some."
+        raise column.error(other, f"{doubt} Export the dates again in one form.")
     (order,) = orders
-    readings = {
-        option: _read(fields, option, short_year)
-        for option in _options(order, short_year, dayfirst)
-    }
-    reading = _choose(readings, column, dayfirst, report)
+    options = _options(order, short_year, dayfirst)
+    reading = _choose({option: _read(fields, option, short_year) for option in options}, column)
     if not (valid := reading.valid & (clock >= 0)).all():
-        raise not_a_time(column, int(valid.argmin()), report, order == "??y", dayfirst)
+        raise not_a_time(column, int(valid.argmin()), ordered=order == "??y")
     if short_year.any():
         first, last = np.array([reading.days.min(), reading.days.max()], "M8[D]").astype("M8[Y]")
-        report.note(f"two-digit years are read as {first} to {last}.")
+        column.request.note(f"two-digit years are read as {first} to {last}.")
     return Stamps(reading.days * DAY + clock, offset)
 
 
@@ -106,18 +104,14 @@ def clock_times(match: re.Match[str], block: Bytes) -> tuple[Ints, Ints]:
     return np.where(valid & (clock <= DAY), clock, -1), offset
 
 
-def not_a_time(
-    column: Column, cell: int, report: Report, ordered: bool = False, dayfirst: bool | None = None
-) -> Exception:
-    text = column.text(cell)
-    cause = f"{quoted(text)} in {column.title!r} is not a date or time"
-    remedy = "Correct or delete the row, or name the column of times with `time=`."
+def not_a_time(column: Column, cell: int | np.integer, ordered: bool = False) -> Exception:
+    fault = "is not a date or time" if column.text(cell) else "is empty"
     if ordered:
-        cause += " in the order of the rest" if dayfirst is None else f" with `dayfirst={dayfirst}`"
-        remedy = "Correct the row, or check `dayfirst=`."
-    return report.error(
-        f"{cause if text else f'{column.title!r} is empty'}. {remedy}", column.line(cell)
-    )
+        dayfirst = column.request.dayfirst
+        order = "in the order of the rest" if dayfirst is None else f"with `dayfirst={dayfirst}`"
+        return column.error(cell, f"{fault} {order}. Correct the row, or check `dayfirst=`.")
+    remedy = f"Correct the row; if another table starts here, cut the file before it. {OTHER_TIME}"
+    return column.error(cell, f"{fault}. {remedy}")
 
 
 def _fields(found: Spelling, block: Bytes) -> tuple[str, list[Ints]]:
@@ -146,11 +140,11 @@ def _options(order: str, short_year: Bools, dayfirst: bool | None) -> list[str]:
 def _read(fields: Ints, order: str, short_year: Bools) -> Reading:
     year, month, day = (fields[order.index(part)] for part in "ymd")
     if short_year.any():
-        year = np.where(short_year, _full_years(year % 100), year)
+        year = np.where(short_year, full_years(year % 100), year)
     return civil_days(year, month, day)
 
 
-def _full_years(years: Ints) -> Ints:
+def full_years(years: Ints) -> Ints:
     """The latest years that are not after next year; rows in order may span centuries."""
     latest = datetime.date.today().year + 1
     steps = (np.diff(years, prepend=years[0]) + 50) % 100 - 50
@@ -160,30 +154,21 @@ def _full_years(years: Ints) -> Ints:
     return latest - (latest - years) % 100
 
 
-def _choose(
-    readings: dict[str, Reading], column: Column, dayfirst: bool | None, report: Report
-) -> Reading:
+def _choose(readings: dict[str, Reading], column: Column) -> Reading:
     if len(readings) > 1 and "ymd" in readings:
         # Almost any 31/01/24 can also be read year first, but then its rows are years apart.
         year_first = readings.pop("ymd")
         rivals = [other for other in readings.values() if other.valid.mean() >= 0.5]
         if year_first.valid.mean() > 0.5 and all(year_first.step < r.step for r in rivals):
             alone_in_order = _is_in_order(year_first) and not any(map(_is_in_order, rivals))
-            if dayfirst is False or not rivals or alone_in_order:
+            if column.request.dayfirst is False or not rivals or alone_in_order:
                 return year_first
-            raise report.error(
-                f"dates like {quoted(column.text(0))} may start with the year. Set "
-                "`dayfirst=False` if they do, or `dayfirst=True` if they start with the day.",
-                column.line(0),
-            )
+            remedy = "Set `dayfirst=False` if it does, or `dayfirst=True` if the day is first."
+            raise column.error(0, f"may start with the year. {remedy}")
     fitting = [reading for reading in readings.values() if reading.valid.all()]
     if len(fitting) > 1 and (differs := fitting[0].days != fitting[1].days).any():
-        cell = int(differs.argmax())
-        raise report.error(
-            f"{quoted(column.text(cell))} may start with the day or the month, and no other date "
-            "tells. Set `dayfirst=True` or `dayfirst=False`.",
-            column.line(cell),
-        )
+        doubt = "may start with the day or the month, and no other date tells."
+        raise column.error(differs.argmax(), f"{doubt} Set `dayfirst=True` or `dayfirst=False`.")
     return max(readings.values(), key=lambda reading: np.count_nonzero(reading.valid))
 
 

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from xjmfa._tables import words
-from xjmfa._tables.request import Report
+from xjmfa._tables.request import Request
 
 # UTF-32 comes first because its mark starts with that of UTF-16.
 MARKS = {
@@ -19,45 +19,41 @@ CONTROLS = bytes([*range(9), *range(0x1C, 0x20)])
 KNOWN = words.FIELDS | words.TIMES | words.ANY_LABEL
 
 
-def to_utf8(content: bytes, encoding: str | None, report: Report) -> bytes:
+def to_utf8(content: bytes, request: Request) -> bytes:
     """The text as UTF-8, with plain line ends and none of the control bytes that mark a grid."""
     marked = next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
-    encoding = marked or encoding or _unmarked_utf16(content)
+    encoding = marked or request.encoding or _unmarked_utf16(content)
     if encoding is None:
-        _refuse_binary(content, report)
+        _refuse_binary(content, request)
     if encoding is not None or not content.isascii():
-        content = _decode(content, encoding, report).replace("\ufeff", "").encode(errors="replace")
-        _refuse_binary(content, report)
+        content = _decode(content, encoding, request).replace("\ufeff", "").encode(errors="replace")
+        _refuse_binary(content, request)
     if b"\r" in content:
         # Python on Windows writes two returns where a file was opened without newline="".
-        content = content.replace(b"\r\r\n", b"\n") if b"\r\r\n" in content[:9999] else content
-        if content.count(b"\r") == content.count(b"\r\n"):
-            content = content.replace(b"\r", b"")
-        else:
-            content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content.rstrip(b"\x1a")
 
 
-def _decode(content: bytes, encoding: str | None, report: Report) -> str:
+def _decode(content: bytes, encoding: str | None, request: Request) -> str:
     try:
         return content.decode(encoding or "utf-8")
     except LookupError:
-        raise report.error(
+        raise request.error(
             f'{encoding!r} is not a text encoding. Set one such as `encoding="cp1252"`.'
         ) from None
     except ValueError as error:
-        if encoding is None and (text := _legacy(content, report)):
+        if encoding is None and (text := _legacy(content, request)):
             return text
-        raise report.error(
+        raise request.error(
             f"the text is not all in {encoding or 'UTF-8'}. Name its encoding with `encoding=`, "
             "or save it again as UTF-8.",
             content.count(b"\n", 0, getattr(error, "start", 0)) + 1,
         ) from None
 
 
-def _refuse_binary(content: bytes, report: Report) -> None:
+def _refuse_binary(content: bytes, request: Request) -> None:
     if found := [at for control in CONTROLS if (at := content.find(control)) >= 0]:
-        raise report.error(
+        raise request.error(
             "this is binary data, not text, a workbook or netCDF. Export it as CSV.",
             content.count(b"\n", 0, min(found)) + 1,
         )
@@ -71,7 +67,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return None
 
 
-def _legacy(content: bytes, report: Report) -> str:
+def _legacy(content: bytes, request: Request) -> str:
     """The text in its likeliest code page, or nothing.
 
     A table holds too few letters for statistics, so headers that we know count first.
@@ -86,7 +82,7 @@ def _legacy(content: bytes, report: Report) -> str:
             text = content.decode(page)
         except UnicodeError:
             continue
-        report.note(f"not UTF-8, so read as {page}. If names look wrong, set `encoding=`.")
+        request.note(f"not UTF-8, so read as {page}. If names look wrong, set `encoding=`.")
         return text
     return ""
 

@@ -4,48 +4,46 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
-import numpy as np
-
-from xjmfa._tables.grid import CELL_END, PIECE, ROW_END, Grid, make_grid
+from xjmfa._tables.grid import CELL_END, ROW_END, Grid
 from xjmfa._tables.kinds import Kind, cell_kind
-from xjmfa._tables.request import Report, quoted
-
-if TYPE_CHECKING:
-    from _csv import Reader
+from xjmfa._tables.request import Request, quoted
 
 # In order of preference; "" is a single column.
 SEPARATORS = ("\t", ";", "|", ",", "", " ")
 SAMPLE = 2**15
 
 
-def split_text(content: bytes, decimal: str | None, report: Report) -> Grid:
+def split_text(content: bytes, request: Request) -> Grid:
     if re.match(rb"\s*(<(!doctype|html|\?xml|table)|[\[{]\s*[\[{\"]|%PDF)", content[:200], re.I):
-        raise report.error(
+        raise request.error(
             "this is a web page, JSON or another document, not a table. Export the data as CSV."
         )
     content = _without_line_quotes(content)
     if declared := re.match(rb'"?sep=([\t!#-~])"?[,;\t]*(?=\n)', content, re.IGNORECASE):
         separator, content = declared[1].decode(), content[declared.end() :]
     else:
-        separator = _find_separator(content, decimal, report)
+        separator = _find_separator(content, request)
     if separator == " ":
         content = b"\n".join([b" ".join(line.split()) for line in content.split(b"\n")])
-        content = content.replace(b"# ", b"#")
+        # Columns of fixed width run together where a minus sign takes the last space.
+        content = re.sub(rb"(\.\d+)(?=-\d*\.\d)", rb"\1 ", content)
+        content = content.replace(b"# ", b"#").replace(b"\n% ", b"\n%")
     if not separator:
         # How pandas writes a missing value in a lone column; it must not become an empty row.
         content = re.sub(rb'\n""(?=\n)', b"\nNA", content)
     if b'"' in content:
-        cells = (
-            _unquote_simply(content, separator)
-            or _unquote(content.decode(), separator, report).encode()
-        )
+        content = re.sub(rb"(?m)^[#%] ?[A-Za-z].*", _without_lone_quotes, content)
+        cells = _unquote(content.decode(), separator, request).encode()
     else:
         marks = (separator or CELL_END) + "\n"
         cells = content.translate(bytes.maketrans(marks.encode(), (CELL_END + ROW_END).encode()))
-    return make_grid(cells, separator, report)
+    return Grid(cells, separator, request)
+
+
+def _without_lone_quotes(comment: re.Match[bytes]) -> bytes:
+    return comment[0].replace(b'"', b"") if comment[0].count(b'"') % 2 else comment[0]
 
 
 def _without_line_quotes(content: bytes) -> bytes:
@@ -60,46 +58,23 @@ def _without_line_quotes(content: bytes) -> bytes:
     return re.sub(rb"(?m)^" + one_cell + rb"$", lambda m: m[1].replace(b'""', b'"'), content)
 
 
-def _unquote_simply(content: bytes, separator: str) -> bytes | None:
-    """The cells, if quotes only ever enclose whole cells on one line; several times csv's speed."""
-    pieces, start, mark = [], 0, ord(separator or CELL_END)
-    while start < len(content):
-        stop = content.find(b"\n", start + PIECE) + 1 or len(content)
-        piece = np.frombuffer(content[start:stop], np.uint8).copy()
-        quote, line_end = piece == ord('"'), piece == ord("\n")
-        inside = np.logical_xor.accumulate(quote)
-        cell_end = (piece == mark) & ~inside
-        within = ~(cell_end | line_end)
-        opens_late = (quote & inside)[1:] & within[:-1]
-        closes_early = (quote & ~inside)[:-1] & within[1:]
-        if inside[-1] or ((inside & line_end).any() or opens_late.any() or closes_early.any()):
-            return None
-        piece ^= cell_end.view(np.uint8) * (mark ^ ord(CELL_END))
-        piece ^= line_end.view(np.uint8) * (ord("\n") ^ ord(ROW_END))
-        pieces.append(piece.tobytes().translate(None, b'"'))
-        start = stop
-    return b"".join(pieces)
-
-
-def _reader(lines: Iterable[str], separator: str) -> "Reader":
+def _reader(text: str, separator: str) -> Iterator[list[str]]:
+    lines = io.StringIO(text + "\n", newline="\n")
     return csv.reader(lines, delimiter=separator or CELL_END, skipinitialspace=separator != " ")
 
 
-def _unquote(text: str, separator: str, report: Report) -> str:
-    reader = _reader(io.StringIO(text + "\n", newline="\n"), separator)
+def _unquote(text: str, separator: str, request: Request) -> str:
     rows: list[str] = []
     try:
-        rows.extend(map(CELL_END.join, reader))
+        rows.extend(map(CELL_END.join, _reader(text, separator)))
     except csv.Error:
         runaway = len(rows)
     else:
-        if reader.line_num == len(rows) and "\n" not in rows[-1]:
-            return ROW_END.join(rows)
         swallowed = (k for k, row in enumerate(rows) if "\n" in row and _holds_rows(row, separator))
         runaway = next(swallowed, len(rows) - 1 if rows[-1].endswith("\n") else -1)
         if runaway < 0:
             return ROW_END.join(rows)
-    raise report.error(
+    raise request.error(
         "a quotation mark is not closed, or a cell is far too long. Correct the line.",
         1 + runaway + sum(row.count("\n") for row in rows[:runaway]),
     )
@@ -112,7 +87,7 @@ def _holds_rows(row: str, separator: str) -> bool:
     return any(cell_kind(piece.strip('"')) in (Kind.DATE, Kind.NUMBER) for piece in pieces)
 
 
-def _find_separator(content: bytes, decimal: str | None, report: Report) -> str:
+def _find_separator(content: bytes, request: Request) -> str:
     """The separator that leaves the fewest digits outside numbers and dates."""
     if len(content) > 4 * SAMPLE:
         head, tail = content.find(b"\n", SAMPLE), content.rfind(b"\n", 0, -SAMPLE)
@@ -120,6 +95,7 @@ def _find_separator(content: bytes, decimal: str | None, report: Report) -> str:
     lines = content.decode().split("\n")
     lines = [line[: 2 * SAMPLE] for line in lines if line.strip()]
     data = [line for line in lines if re.search("[0-9]", line)]
+    data = [line for line in data if line[0] not in "#%"] or data
     data = data[:: len(data) // 60 + 1]
     splits = {mark: [_cells(line, mark) for line in data] for mark in SEPARATORS}
     usual = [
@@ -135,12 +111,12 @@ def _find_separator(content: bytes, decimal: str | None, report: Report) -> str:
     best = max(usual, key=lambda mark: (clean[mark], 0 if clean[mark] else -strays[mark]))
     rival = "," if best == "," else " "
     if best in (",", "") and clean[best] and clean.get(rival) == clean.get(""):
-        return _one_column_or_two(lines, splits[rival], rival, decimal, report)
+        return _one_column_or_two(lines, splits[rival], rival, request)
     return best
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    return next(_reader([" ".join(line.split()) if separator == " " else line], separator))
+    return next(_reader(" ".join(line.split()) if separator == " " else line, separator))
 
 
 def _is_clean(cells: list[str]) -> bool:
@@ -153,21 +129,21 @@ def _stray_digits(cells: list[str]) -> int:
 
 
 def _one_column_or_two(
-    lines: list[str], rows: list[list[str]], separator: str, decimal: str | None, report: Report
+    lines: list[str], rows: list[list[str]], separator: str, request: Request
 ) -> str:
     """Lines like 12,5 or 1 234 are one number or two."""
     first = next(
         k for k, line in enumerate([*lines, "0"]) if cell_kind(_cells(line, "")[0]) is not Kind.TEXT
     )
     widths = Counter(len(row) for row in rows if not _stray_digits(row))
-    if decimal == "," or len(widths) > 1 or first == len(lines):
+    if request.decimal == "," or len(widths) > 1 or first == len(lines):
         return ""
     named = len(_cells(lines[first - 1], separator)) if first else None
     if named is not None and named not in widths:
         return ""
-    if decimal == "." or (named is not None and separator == ","):
+    if request.decimal == "." or (named is not None and separator == ","):
         return separator
-    raise report.error(
+    raise request.error(
         f"{quoted(lines[first])} may be one number or several. "
         'Set `decimal=","` for one or `decimal="."` for several, or add a header.'
     )

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from xjmfa._tables import words
 from xjmfa._tables.kinds import Kind, cell_kind
 
-UNIT = re.compile(r"[(\[].*[)\]]|[%$€£¥°].{0,4}|in .+")
+UNIT = re.compile(
+    r"[(\[].*[)\]]|[%$€£¥°].{0,4}|in .+|[ms]|[a-zµ]\w?\w?/\w+|.*[ms]-[123]|degrees?_.+"
+)
 
 
 @dataclass(frozen=True)
@@ -24,32 +26,42 @@ class Header:
 
 def find_header(above: list[list[str]], date: int | None, numbers: list[int]) -> Header:
     """The header among the rows ``above`` the first record, given where that has its numbers."""
-    candidates = [k for k, row in enumerate(above) if _may_be_header(row, date, numbers)]
+    candidates = [k for k, row in enumerate(above) if row and _may_be_header(row, date, numbers)]
     if not candidates:
         return Header()
 
-    def merit(k: int) -> tuple[bool, bool, bool, bool, int, int]:
+    def merit(k: int) -> tuple[bool, bool, bool, bool, bool, int, int]:
         names = [above[k][at] for at in numbers if at < len(above[k]) and above[k][at]]
         return (
             2 * len(names) > len(numbers),
-            _has_time_word(above[k], date),
-            not all(map(_is_unit, names)),
+            has_time_word(above[k], date),
+            not is_units(above[k]) and not all(map(_is_unit, names)),
+            not above[k][0].startswith("# "),
             any(words.key(name) in words.ANY_CLOSE for name in names),
             len(set(names)),
             k,
         )
 
     best = max(candidates, key=merit)
-    return _stacked(above, [k for k in candidates if abs(k - best) <= 2], numbers) or Header(
-        [" ".join(name.split()) for name in _uncommented(above[best])], rows=(best,)
-    )
+    names = [above[best][0].lstrip("# ") or above[best][0], *above[best][1:]]
+    names = [re.sub("^'(.*)'$", r"\1", " ".join(name.split())) for name in names]
+    near = [k for k in candidates if abs(k - best) <= 2]
+    return _stacked(above, near, numbers) or Header(names, rows=(best,))
+
+
+def is_units(row: list[str]) -> bool:
+    """Whether a row gives the columns' units, or their formats as in the RDB files of the USGS."""
+    cells = [cell for cell in row if cell]
+    units = [cell for cell in cells if _is_unit(cell) and not re.search(r"\d[.,]\d", cell)]
+    is_rdb = len(row) > 1 and all(re.fullmatch(r"\d+[sdn]", cell) for cell in row)
+    return is_rdb or 2 * sum(cell_kind(unit) is Kind.TEXT for unit in units) > len(cells)
 
 
 def _may_be_header(row: list[str], date: int | None, numbers: list[int]) -> bool:
     names = [row[k] for k in numbers if k < len(row) and row[k]]
     if date is not None and date < len(row) and cell_kind(row[date]) is Kind.DATE:
         return False
-    if _has_time_word(row, date) or words.key(row[0]) in words.LABELS[0]:
+    if has_time_word(row, date) or words.key(row[0]) in words.LABELS[0]:
         return bool(names)
     if names == [str(k) for k in range(len(names))] and (date is None or not row[0]):
         return bool(names)
@@ -64,17 +76,13 @@ def _may_be_header(row: list[str], date: int | None, numbers: list[int]) -> bool
     return Kind.TEXT in kinds and Kind.NUMBER not in kinds and not is_title and not spoilt
 
 
-def _has_time_word(row: list[str], date: int | None) -> bool:
+def has_time_word(row: list[str], date: int | None) -> bool:
     cells = row if date is None else row[date : date + 1]
     return any(len(cell) < 30 and words.names_time(cell) and cell[-1] != ":" for cell in cells)
 
 
 def _is_unit(name: str) -> bool:
     return bool(UNIT.fullmatch(name)) or words.key(name) in words.UNITS
-
-
-def _uncommented(row: list[str]) -> list[str]:
-    return [row[0].lstrip("# ") or row[0], *row[1:]]
 
 
 def _stacked(above: list[list[str]], near: list[int], numbers: list[int]) -> Header | None:
@@ -91,7 +99,7 @@ def _stacked(above: list[list[str]], near: list[int], numbers: list[int]) -> Hea
             tickers = _spread(above[other], numbers)
             pairs = {(fields[at], tickers[at]) for at in numbers}
             needed = len(set(closes)) < len(closes) and len(pairs) == len(numbers)
-            labelled = not _is_unlabelled(above[other]) and not _has_time_word(above[other], None)
+            labelled = not _is_unlabelled(above[other]) and not has_time_word(above[other], None)
             if labelled or needed:
                 names = [above[k][0], *fields[1:]]
                 rows = [k, other]

@@ -3,23 +3,25 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import reduce
-from pathlib import Path
 
 import pandas as pd
 import xarray as xr
 
-from xjmfa._errors import XjmfaError
-from xjmfa._tables.request import Report, check_cells
+from xjmfa._errors import XjmfaError, XjmfaWarning, warn
+from xjmfa._tables.request import Request
+
+
+class UnequalRowsWarning(XjmfaWarning):
+    """Files without times differ in length, so their rows may not belong together."""
 
 
 @dataclass(frozen=True)
 class Part:
-    """What one file gave."""
+    """What one file gave, and the names that may tell its series from another file's."""
 
     data: xr.Dataset
-    path: Path
-    stem: str
-    report: Report
+    sources: tuple[str, str, str]
+    request: Request
 
 
 def join(parts: list[Part]) -> xr.Dataset:
@@ -28,7 +30,7 @@ def join(parts: list[Part]) -> xr.Dataset:
     _check_times(parts)
     times = reduce(pd.Index.union, (part.data.indexes["time"] for part in parts))
     per_time = sum(v.size // v.sizes["time"] for part in parts for v in part.data.values())
-    check_cells(times.size * per_time, parts[-1].report)
+    parts[-1].request.check_cells(times.size * per_time)
     datasets = [data.reindex(time=times) for data in _with_distinct_names(parts)]
     try:
         return xr.merge(datasets, join="exact", compat="equals", combine_attrs="drop_conflicts")
@@ -48,14 +50,23 @@ def _calendar(index: pd.Index) -> str:
 def _check_times(parts: list[Part]) -> None:
     first = parts[0].data.indexes["time"]
     for part in parts[1:]:
-        index, other = part.data.indexes["time"], parts[0].report.file
+        index, other = part.data.indexes["time"], parts[0].request.file
         if _calendar(index) != _calendar(first):
-            raise part.report.error(
+            raise part.request.error(
                 f"it has {_calendar(index)} and {other!r} has {_calendar(first)}, so they cannot "
                 "be lined up. Read them one by one, or name the column of times with `time=`."
             )
+        undated = part.request.undated or parts[0].request.undated
+        if undated and index.size != first.size:
+            warning = UnequalRowsWarning(
+                f"{other!r} has {first.size:,} rows and {part.request.file!r} has {index.size:,}, "
+                "and no dates say which belong together. List the columns that date them, from "
+                'the year down, as in `time="1,2"`, or cut the files to the same period.'
+            )
+            part.request.notes.append(str(warning))
+            warn(warning)
         if first.intersection(index).empty:
-            part.report.note(f"it has no time in common with {other!r}.")
+            part.request.note(f"it has no time in common with {other!r}.")
 
 
 def _with_distinct_names(parts: list[Part]) -> list[xr.Dataset]:
@@ -67,26 +78,16 @@ def _with_distinct_names(parts: list[Part]) -> list[xr.Dataset]:
         renamed = {}
         for name in (str(name) for name in part.data.data_vars if uses[str(name)] > 1):
             rivals = [other for other in parts if other is not part and name in other.data]
-            source = next(
-                (
-                    mine
-                    for k, mine in enumerate(_sources(part))
-                    if all(_sources(rival)[k] != mine for rival in rivals)
-                    and f"{name} ({mine})" not in taken
-                ),
-                None,
-            )
-            if source is None:
-                raise part.report.error(
+            for k, source in enumerate(part.sources):
+                renamed[name] = f"{name} ({source})"
+                if renamed[name] not in taken and all(r.sources[k] != source for r in rivals):
+                    break
+            else:
+                raise part.request.error(
                     f"another file of this name also holds {name!r}. "
                     "Name each file once, or rename one."
                 )
-            renamed[name] = f"{name} ({source})"
             taken.add(renamed[name])
-            part.report.note(f"another file also holds {name!r}, so it is {renamed[name]!r} here.")
+            part.request.note(f"another file also holds {name!r}, so it is {renamed[name]!r} here.")
         datasets.append(part.data.rename(renamed))
     return datasets
-
-
-def _sources(part: Part) -> tuple[str, str, str]:
-    return part.stem, part.path.name, part.path.resolve().parent.name

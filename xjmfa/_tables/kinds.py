@@ -1,13 +1,15 @@
 """Whether a cell, or most of a column, holds dates, clock times, numbers, text or nothing."""
 
+import re
 from collections import Counter
 from enum import Enum, auto
 from functools import lru_cache
 
-from xjmfa._tables.grid import WIDEST, Column, shape_of
-from xjmfa._tables.numbers import readings
-from xjmfa._tables.spellings import is_clock, spelling
+from xjmfa._tables.spellings import CLOCK, date_spelling, readings
 from xjmfa._tables.words import is_missing
+
+# No number or date is longer, and one long remark must not widen a whole column.
+WIDEST = 96
 
 
 class Kind(Enum):
@@ -19,14 +21,7 @@ class Kind(Enum):
 
 
 def cell_kind(text: str) -> Kind:
-    return _shape_kind(shape_of(text)) if len(text) < WIDEST else Kind.TEXT
-
-
-def column_kind(column: Column) -> Kind:
-    counts: Counter[Kind] = Counter()
-    for shape, cells in column.shapes.items():
-        counts[_shape_kind(shape)] += cells.size
-    return prevailing(counts)
+    return shape_kind(re.sub("[0-8]", "9", text)) if len(text) < WIDEST else Kind.TEXT
 
 
 def prevailing(counts: Counter[Kind]) -> Kind:
@@ -38,13 +33,13 @@ def prevailing(counts: Counter[Kind]) -> Kind:
 
 
 @lru_cache(maxsize=4096)
-def _shape_kind(shape: str) -> Kind:
+def shape_kind(shape: str) -> Kind:
     if is_missing(shape):
         return Kind.MISSING
     if "9" not in shape:
         return Kind.TEXT
     if readings(shape):
         return Kind.NUMBER
-    if is_clock(shape):
+    if CLOCK.match(shape.strip()):
         return Kind.CLOCK
-    return Kind.DATE if spelling(shape) else Kind.TEXT
+    return Kind.DATE if date_spelling(shape) else Kind.TEXT

@@ -9,50 +9,53 @@ import xarray as xr
 from xjmfa._errors import XjmfaError
 from xjmfa._input.axis import is_calendar
 from xjmfa._tables import words
-from xjmfa._tables.request import Options, Report, check_cells, quoted_list
+from xjmfa._tables.missing import mask_missing
+from xjmfa._tables.request import Request, quoted_list
 
 SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 # What netCDF leaves in floats that were never written; xarray masks only declared fill values.
 UNWRITTEN = 9.969209968386869e36
 
 
-def read_netcdf(content: bytes, stem: str, options: Options, report: Report) -> xr.Dataset:
-    data = _load(content, report)
-    dim = _time_dimension(data, options.time, report)
+def read_netcdf(content: bytes, stem: str, request: Request) -> xr.Dataset:
+    data = _load(content, request)
+    dim = _time_dimension(data, ",".join(request.time) or None, request)
     bounds = {data[name].attrs.get("bounds") for name in data.coords}
     names = [
         str(name)
         for name, variable in data.data_vars.items()
         if dim in variable.dims and variable.dtype.kind in "fiub" and name not in bounds
     ]
-    if options.column is not None:
-        if options.column not in names:
-            raise report.error(
-                f"there is no series {options.column!r}. "
+    if request.column is not None:
+        if request.column not in names:
+            raise request.error(
+                f"there is no series {request.column!r}. "
                 f"Set `column=` to one of {quoted_list(names)}."
             )
-        names = [options.column]
+        names = [request.column]
     if not names or not data.sizes[dim]:
-        raise report.error(f"no variable holds numbers along {dim!r}. Check the file or `time=`.")
+        raise request.error(f"no variable holds numbers along {dim!r}. Check the file or `time=`.")
     if skipped := [str(name) for name in data.data_vars if name not in names]:
-        report.note(f"skipped the variables {quoted_list(skipped, 50)}.")
+        request.note(f"skipped the variables {quoted_list(skipped, 50)}.")
     data = data[names].drop_encoding()
     for name in names:
-        series = data[name].astype(np.float64)
-        if np.isinf(series).any():
-            raise report.error(f"{name!r} holds infinite values. Mark them as missing.")
-        attrs = series.attrs | {"source_file": report.file, "source_column": name}
-        data[name] = series.where(series != UNWRITTEN).assign_attrs(attrs)
+        values = data[name].values.astype(np.float64, order="C")
+        values[values == UNWRITTEN] = np.nan
+        mask_missing(values.reshape(1, -1), name, request)
+        if (infinite := values[np.isinf(values)]).size:
+            raise request.error(f'{name!r} holds infinite values. Add `missing="{infinite[0]}"`.')
+        attrs = data[name].attrs | {"source_file": request.file, "source_column": name}
+        data[name] = data[name].dims, values, attrs
     if len(names) == 1 and words.key(names[0]) in words.FIELDS | {"xarraydataarrayvariable"}:
         data = data.rename({names[0]: stem}) if stem not in {*data.variables, "time"} else data
     if dim != "time":
         if "time" in data.variables or "time" in data.dims:
             data = data.rename(time="time_in_file")
         data = data.rename({dim: "time"})
-    return _in_order(data, report)
+    return _in_order(data, request)
 
 
-def _load(content: bytes, report: Report) -> xr.Dataset:
+def _load(content: bytes, request: Request) -> xr.Dataset:
     # From memory, a truncated file is an error; from disk, its missing part is read as zeros.
     try:
         with warnings.catch_warnings():
@@ -60,18 +63,18 @@ def _load(content: bytes, report: Report) -> xr.Dataset:
             with xr.open_dataset(
                 content, engine="netcdf4", decode_timedelta=False, create_default_indexes=False
             ) as data:
-                check_cells(sum(variable.size for variable in data.variables.values()), report)
+                request.check_cells(sum(variable.size for variable in data.variables.values()))
                 data.load()
     except XjmfaError:
         raise
     except (OSError, RuntimeError, ValueError, OverflowError, TypeError, AttributeError) as error:
-        raise report.error(
+        raise request.error(
             f"cannot be read as netCDF ({error}). Copy it again, or open it with xarray."
         ) from error
     return data.assign_coords({dim: data[dim].variable for dim in data.dims if dim in data.coords})
 
 
-def _time_dimension(data: xr.Dataset, wanted: str | None, report: Report) -> Hashable:
+def _time_dimension(data: xr.Dataset, wanted: str | None, request: Request) -> Hashable:
     dims = list(data.dims)
     dated = [dim for dim in dims if is_calendar(data.indexes.get(dim))]
     named = [dim for dim in dims if words.names_time(str(dim))]
@@ -80,28 +83,29 @@ def _time_dimension(data: xr.Dataset, wanted: str | None, report: Report) -> Has
             return "time"
         if len(found) == 1:
             return found[0]
-    raise report.error(
+    raise request.error(
         f"set `time=` to the dimension of time, which is one of {quoted_list(map(str, dims))}."
     )
 
 
-def _in_order(data: xr.Dataset, report: Report) -> xr.Dataset:
+def _in_order(data: xr.Dataset, request: Request) -> xr.Dataset:
     if "time" not in data.indexes:
         dated = [c for c in data.coords if data[c].dims == ("time",) and data[c].dtype.kind == "M"]
-        if len(dated) != 1:
-            report.note("no times, so the steps are numbered from 0.")
+        request.undated = len(dated) != 1
+        if request.undated:
+            request.note("no times, so the steps are numbered from 0.")
         times = data[dated[0]].values if len(dated) == 1 else np.arange(data.sizes["time"])
         data = data.assign_coords(time=times)
     index = data.indexes["time"]
     if index.hasnans or not (index.dtype.kind in "Mfiu" or isinstance(index, xr.CFTimeIndex)):
-        raise report.error("some times are missing or are text. Correct them with xarray.")
+        raise request.error("some times are missing or are text. Correct them with xarray.")
     if index.has_duplicates:
         repeats, kept = index.duplicated(), data.drop_duplicates("time")
         if not kept.sel(time=index[repeats]).equals(data.isel(time=repeats)):
-            raise report.error(
+            raise request.error(
                 f"times repeat, first {index[repeats][0]}, and their values differ. "
                 "Keep one value per time."
             )
-        report.note(f"merged repeated times that agree in value ({repeats.sum()} in all).")
+        request.note(f"merged repeated times that agree in value ({repeats.sum()} in all).")
         data = kept
     return data.sortby("time")

@@ -2,30 +2,37 @@
 
 import os
 import re
+from collections.abc import Sequence
+from numbers import Real
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import xarray as xr
 
-from xjmfa._errors import XjmfaError
-from xjmfa._tables import netcdf, workbook
+from xjmfa._errors import XjmfaError, XjmfaWarning, warn
+from xjmfa._tables import frames, netcdf, workbook
 from xjmfa._tables.assembling import read_table
 from xjmfa._tables.decoding import to_utf8
 from xjmfa._tables.delimited import split_text
 from xjmfa._tables.joining import Part, join
-from xjmfa._tables.request import Options, Report
+from xjmfa._tables.layout import find_table
+from xjmfa._tables.missing import describe_fills
+from xjmfa._tables.request import Request
 from xjmfa._tables.unpacking import load
 
 
 def read_series(
-    *paths: str | os.PathLike[str],
+    *paths: str | os.PathLike[str] | pd.DataFrame | pd.Series,
     column: str | None = None,
-    time: str | None = None,
+    time: str | Sequence[str | int] | None = None,
     dayfirst: bool | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    missing: float | str | Sequence[float | str] | None = None,
 ) -> xr.Dataset:
-    """Read series from delimited text, workbooks or netCDF, and join them on time.
+    """Read series from text, workbooks, netCDF, Parquet, Stata or pandas, and join them on time.
 
     A table may have one column per series, the open, high, low and close of one asset, rows of
     date, ticker and value, or stacked headers of field and ticker. Formats are decided from
@@ -33,13 +40,14 @@ def read_series(
 
     Parameters
     ----------
-    *paths : str or path-like
+    *paths : str, path-like, pandas.DataFrame or pandas.Series
         Local files, also packed as .gz, .bz2, .xz or .zip, of at most 1 GiB each when unpacked.
     column : str, optional
         The column to read, by name or by number from 1; in netCDF, the variable. By default the
         adjusted close, else the close, of price bars, and otherwise every column of numbers.
-    time : str, optional
-        The column of times, by name or by number from 1; in netCDF, the dimension.
+    time : str or list of str, optional
+        The column of times, by name or by number from 1; in netCDF, the dimension. A list gives
+        the parts of a date from the year down, and ``"none"`` numbers the rows.
     dayfirst : bool, optional
         Whether 01/02/2024 is the first of February.
     decimal : {".", ","}, optional
@@ -48,6 +56,9 @@ def read_series(
         The name of the sheet, for a workbook with several sheets of data.
     encoding : str, optional
         The encoding of text that has no byte-order mark, such as ``"cp1252"``.
+    missing : number, str or list of them, optional
+        The numbers and words that mark gaps. Fill values such as -999, far outside the rest of
+        their series, are kept with a warning: ``"auto"`` drops them and ``"none"`` keeps them.
 
     Returns
     -------
@@ -73,40 +84,62 @@ def read_series(
     >>> prices.gold.values.tolist()
     [2049.25, 2054.5]
     """
-    options = Options(column, time, dayfirst, decimal, sheet, encoding)
-    _check_arguments(paths, options)
-    parts = [_read_file(Path(os.path.expanduser(path)), options) for path in paths]
-    data = join(parts)
-    return data.assign_attrs(notes="\n".join(note for part in parts for note in part.report.notes))
-
-
-def _check_arguments(paths: tuple[object, ...], options: Options) -> None:
     if not paths:
         raise XjmfaError("Name at least one file to read.")
-    for path in paths:
-        text = os.fspath(path) if isinstance(path, str | os.PathLike) else None
-        if not isinstance(text, str) or "\0" in text:
-            raise XjmfaError(f"{path!r} is not a path. Give each file as an argument of its own.")
-        if re.match(r"(https?|ftp|s3|gs|file):/", text, re.IGNORECASE):
-            raise XjmfaError(f"{text!r} is a URL. Download it, and name the local file.")
-    if options.decimal not in (None, ".", ","):
-        raise XjmfaError(f'Set `decimal="."` or `decimal=","`, not {options.decimal!r}.')
-    if not isinstance(options.dayfirst, bool | None):
-        raise XjmfaError(f"Set `dayfirst=True` or `dayfirst=False`, not {options.dayfirst!r}.")
-    for name in ("column", "time", "sheet", "encoding"):
-        if not isinstance(value := getattr(options, name), str | None):
+    if decimal not in (None, ".", ","):
+        raise XjmfaError(f'Set `decimal="."` or `decimal=","`, not {decimal!r}.')
+    if not isinstance(dayfirst, bool | None):
+        raise XjmfaError(f"Set `dayfirst=True` or `dayfirst=False`, not {dayfirst!r}.")
+    for name, value in {"column": column, "sheet": sheet, "encoding": encoding}.items():
+        if not isinstance(value, str | None):
             raise XjmfaError(f"`{name}=` takes one name as a string, not {value!r}.")
+    times, marks = _texts("time", time), _texts("missing", missing)
+    gaps = [
+        m for m in marks if m not in ("auto", "none") and not re.fullmatch(r"[-+.\de]*\d\.?", m)
+    ]
+    parts = []
+    for number, source in enumerate(paths, 1):
+        label = f"{type(source).__name__} {number}"
+        request = Request(label, column, times, dayfirst, decimal, sheet, encoding, marks, gaps)
+        parts.append(_read(source, request))
+        if request.kept_fills:
+            warn(XjmfaWarning(f"{request.file!r}: {describe_fills(request.kept_fills)}"))
+    data = join(parts)
+    return data.assign_attrs(notes="\n".join(note for part in parts for note in part.request.notes))
 
 
-def _read_file(path: Path, options: Options) -> Part:
-    report = Report(path.name or str(path))
-    content, stem = load(path, report)
+def _texts(name: str, value: object) -> list[str]:
+    """An argument that takes one or several names or numbers, as a list of text."""
+    items = list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
+    if value is not None and any(type(i) is bool or not isinstance(i, str | Real) for i in items):
+        raise XjmfaError(f"`{name}=` takes a string, a number or a list of them, not {value!r}.")
+    return [] if value is None else [str(item).strip() for item in items]
+
+
+def _read(source: object, request: Request) -> Part:
+    if isinstance(source, pd.Series):
+        source = source.to_frame(request.file if source.name is None else source.name)
+    if isinstance(source, pd.DataFrame):
+        data = read_table(*frames.frame_columns(source, request), "", request)
+        return Part(data, (request.file,) * 3, request)
+    text = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+    if not isinstance(text, str) or "\0" in text:
+        raise XjmfaError(f"{source!r} is not a path. Give each file as an argument of its own.")
+    if re.match(r"(https?|ftp|s3|gs|file):/", text, re.IGNORECASE):
+        raise XjmfaError(f"{text!r} is a URL. Download it, and name the local file.")
+    path = Path(os.path.expanduser(text))
+    request.file = path.name or str(path)
+    content, stem = load(path, request)
     if content.startswith(netcdf.SIGNATURES):
-        data = netcdf.read_netcdf(content, stem, options, report)
+        data = netcdf.read_netcdf(content, stem, request)
+    elif frames.SIGNATURE.match(content):
+        frame = frames.open_frame(content, request)
+        data = read_table(*frames.frame_columns(frame, request), stem, request)
     else:
         if content.startswith(workbook.SIGNATURES):
-            grid, report = workbook.read_sheet(content, options.sheet, report)
+            grid = workbook.read_sheet(content, request)
         else:
-            grid = split_text(to_utf8(content, options.encoding, report), options.decimal, report)
-        data = read_table(grid, stem, options, report)
-    return Part(data, path, stem, report)
+            grid = split_text(to_utf8(content, request), request)
+        columns, header = find_table(grid, grid.filled)
+        data = read_table(columns, header.tickers, stem, request)
+    return Part(data, (stem, path.name, path.resolve().parent.name), request)

@@ -3,40 +3,50 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from xjmfa._errors import XjmfaError
+from xjmfa._errors import XjmfaError, XjmfaWarning, warn
 
 MAX_BYTES = 2**30
 MAX_CELLS = 200_000_000
 
 
-@dataclass(frozen=True)
-class Options:
-    column: str | None = None
-    time: str | None = None
-    dayfirst: bool | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    encoding: str | None = None
-
-
-@dataclass(frozen=True)
-class Report:
-    """Words the errors and collects the notes of one file."""
+@dataclass
+class Request:
+    """The arguments of ``read_series``, and what reading one file with them has shown."""
 
     file: str
-    sheet: str | None = None
+    column: str | None
+    time: list[str]
+    dayfirst: bool | None
+    decimal: str | None
+    sheet: str | None
+    encoding: str | None
+    missing: list[str]
+    missing_words: list[str]
+    within: str = ""
+    unit: str = "line"
+    undated: bool = False
     notes: list[str] = field(default_factory=list)
+    kept_fills: dict[str, list[float]] = field(default_factory=dict)
 
     def error(self, message: str, line: int | None = None) -> XjmfaError:
-        return XjmfaError(f"{self._place(line)}: {message}")
+        return XjmfaError(self._placed(message, line))
 
     def note(self, message: str, line: int | None = None) -> None:
-        self.notes.append(f"{self._place(line)}: {message}")
+        self.notes.append(self._placed(message, line))
 
-    def _place(self, line: int | None) -> str:
-        if self.sheet is None:
-            return repr(self.file) + (f", line {line}" if line else "")
-        return f"{self.file!r}, sheet {self.sheet!r}" + (f", row {line}" if line else "")
+    def warn(self, message: str, line: int | None = None) -> None:
+        self.note(message, line)
+        warn(XjmfaWarning(self.notes[-1]))
+
+    def check_cells(self, count: int) -> None:
+        if count > MAX_CELLS:
+            raise self.error(
+                f"the table has {count:,} cells, and the limit is {MAX_CELLS:,}. "
+                "Read fewer series or a shorter period."
+            )
+
+    def _placed(self, message: str, line: int | None) -> str:
+        return f"{self.file!r}{self.within}{f', {self.unit} {line}' if line else ''}: {message}"
 
 
 def quoted(text: str) -> str:
@@ -47,11 +57,3 @@ def quoted_list(texts: Iterable[str], most: int = 12) -> str:
     texts = list(texts)
     more = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(map(quoted, texts[:most])) + more
-
-
-def check_cells(count: int, report: Report) -> None:
-    if count > MAX_CELLS:
-        raise report.error(
-            f"the table has {count:,} cells, and the limit is {MAX_CELLS:,}. "
-            "Read fewer series or a shorter period."
-        )

@@ -1,13 +1,36 @@
 # ruff: noqa: RUF001
-"""The grammar of dates and clock times, applied to shapes."""
+"""The grammar of numbers, dates and clock times, applied to shapes.
+
+The shape of a cell is its text with every digit turned into 9. A column of a million cells has
+a handful of shapes, so a grammar runs once per shape and NumPy reads the digits.
+"""
 
 import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from xjmfa._tables.grid import digit_places
 from xjmfa._tables.words import month_number
 
+# Precedes a workbook's own numbers, whose point is decimal whatever the text cells use.
+TYPED = "\x1d"
+CURRENCY = (
+    r"[A-Z]{0,2}[$¢-¥\u20a0-\u20c0฿\uffe5元円원]|zł|Kč|Ft|kr\.?|Rs\.?|руб\.?"
+    r"|USD|EUR|GBP|JPY|CHF|CNY|CAD|AUD|PLN|SEK|NOK|DKK|INR|BRL"
+)
+SIGN = r"[-+\u2212\u2013]"
+POWERS = {"K": 3, "M": 6, "B": 9, "万": 4, "亿": 8}
+GRAMMARS = {
+    mark: re.compile(
+        rf"\s*(?P<open>\()?(?P<sign>{SIGN})?(?:(?P<before>{CURRENCY})\s*)?"
+        rf"(?(sign)|(?P<late_sign>{SIGN})?)(?=[{mark}]?9)"
+        rf"(?P<whole>9*|9{{1,3}}(?P<group>[{other}'\u2019 \xa0\u202f\u2009])"
+        rf"(?:(?:999(?P=group))*|(?:99,)+)999)"
+        rf"(?:[{mark}](?P<fraction>9*))?"
+        rf"(?:[eE](?P<exponent>[-+]?9{{1,3}})|(?P<power>[{''.join(POWERS)}]))?"
+        rf"\s*(?P<after>%|{CURRENCY})?(?(open)\))(?P<flag>[*#†])?\s*"
+    )
+    for mark, other in (".,", ",.")
+}
 # Hours east of UTC. CST, IST and BST each name several zones, so they are not read.
 ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -5, "EDT": -4, "PST": -8, "PDT": -7}
 ZONES |= {"CET": 1, "CEST": 2, "MSK": 3, "HKT": 8, "JST": 9, "KST": 9}
@@ -25,7 +48,6 @@ COMPACT_CLOCK = re.compile(
 )
 WEEKDAY = re.compile(r"^\s*(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s", re.IGNORECASE)
 FILLERS = {"st", "nd", "rd", "th", "de", "г", "r", "年", "月", "日", "년", "월", "일"}
-Labels = list[int]
 
 
 @dataclass(frozen=True)
@@ -36,20 +58,23 @@ class Spelling:
     """
 
     order: str
-    fields: tuple[Labels, ...]
+    fields: tuple[list[int], ...]
     month: int | None = None
     clock: re.Match[str] | None = None
 
 
 @lru_cache(maxsize=4096)
-def spelling(shape: str) -> Spelling | None:
-    """The shape as a date with an optional clock time. Bare numbers are not dates here."""
-    if "9" not in shape or re.fullmatch(r"\s*-?9*[.,]?9*\s*", shape):
-        return None
-    return date_spelling(shape)
+def readings(shape: str) -> dict[str, re.Match[str]]:
+    """The shape as a number under each decimal mark that fits it."""
+    if shape.startswith(TYPED):
+        match = GRAMMARS["."].fullmatch(shape)
+        return dict.fromkeys(".,", match) if match else {}
+    found = {mark: grammar.fullmatch(shape) for mark, grammar in GRAMMARS.items()}
+    return {mark: match for mark, match in found.items() if match}
 
 
 def date_spelling(shape: str) -> Spelling | None:
+    """The shape as a date with an optional clock time."""
     clock = CLOCK.search(shape) or COMPACT_CLOCK.search(shape)
     weekday = WEEKDAY.match(shape)
     start = weekday.end() if weekday else 0
@@ -79,5 +104,6 @@ def date_spelling(shape: str) -> Spelling | None:
     return Spelling(order, fields, month, clock) if order and month else None
 
 
-def is_clock(shape: str) -> bool:
-    return CLOCK.match(shape.strip()) is not None
+def digit_places(shape: str, span: tuple[int, int]) -> list[int]:
+    """The byte offsets of the digits within a span of a shape's characters."""
+    return [len(shape[:k].encode()) for k in range(*span) if shape[k] == "9"]

@@ -42,16 +42,18 @@ OTHER_FIELDS = _keys("""open high low volume vol change chg openprice highprice 
 FIELDS = ANY_CLOSE | OTHER_FIELDS
 
 DATES = _keys("""date dates datetime tradedate tradingday fecha data datum tarih tanggal ngày дата
-    päivämäärä dato التاريخ 日期 交易日期 日付 日付け 年月日 날짜 일자""")
+    päivämäärä dato التاريخ 日期 交易日期 日付 日付け 年月日 날짜 일자 yyyymmdd yyyymm
+    yyyymmddhh yyyymmddhhmm""")
 CLOCKS = _keys("time hora heure ora zeit uhrzeit czas godzina tijd saat время 时间 時間 時刻 시간")
-HOURS = _keys("hour hr stunde")
-YEARS = _keys("year yr año ano année anno jahr rok год 年 年份")
+HOURS = _keys("hour hr hh hhmm stunde")
+YEARS = _keys("year yr yy yyyy año ano année anno jahr rok год 年 年份")
 MONTHS = _keys("month mo mes mois mese monat miesiąc месяц 月 月份")
 DAYS = _keys("day dy día jour giorno tag dzień день 日")
 EPOCHS = _keys("timestamp unix epoch ts unixtime opentime")
+DAYS_OF_YEAR = _keys("doy dayofyear yearday yday jday julianday ddd")
 STEPS = _keys("t step period timeperiod")
 TIMES = DATES | CLOCKS | YEARS | MONTHS | DAYS | EPOCHS | STEPS
-COUNTERS = _keys("index idx no nr n row obs id unnamed0") | {""}
+COUNTERS = _keys("index idx no nr n row obs record sample id unnamed0") | {""}
 
 # In order of preference. The last rank tells series apart, but a lone "USD" names none.
 LABELS = (
@@ -62,16 +64,19 @@ LABELS = (
     _keys("currency series variable country location"),
 )
 ANY_LABEL = frozenset().union(*LABELS)
+IDENTIFIERS = _keys("""id no nr number code site station stn staid souid stationid siteid wban usaf
+    subject patient permco gvkey cusip lat latitude lon long longitude elevation altitude""")
+RETURNS = _keys("ret retx dlyret mthret return returns logreturn pctchg pctchange")
 
 SUMMARIES = _keys("""total totals grand subtotal sum average avg mean median min max minimum
     maximum highest lowest count rows records std stdev summe gesamt mittelwert totale totaal
     suma razem promedio media moyenne toplam итого всего 合计 总计 平均 合計 합계""")
-UNITS = _keys(
-    "unit units usd eur gbp jpy cny chf points pts percent pct index text number yyyymmdd"
-)
+UNITS = _keys("""unit units usd eur gbp jpy cny chf points pts percent pct index text number
+    yyyymmdd utc ts rn yr mo dy hr mn sec seconds hours days mm cm km ft deg degc degf degt celsius
+    hpa kpa mb mbar mmhg mv volts bpm ppm ppb nt kg cfs""")
 MISSING = re.compile(
-    r"|[-–—.?]+|#?n[./]?[ad]\.?|#n/a .*|#n/?v|#н/д|<na>|-?nan|nat|null|none|nil|missing|\\n|k\.a\.",
-    re.IGNORECASE,
+    r"(?i)|[-–—.?*]+|#?n[./]?[ad]\.?|#n/a .*|#n/?v|#н/д|<na>|-?nan|nat|null|none|nil|missing"
+    r"|\\n|k\.a\."
 )
 
 MONTH_NAMES = """
