@@ -8,7 +8,7 @@ Importing the package gives every Dataset and DataArray the accessor ``.jmfa``.
 ('pair', 'window', 'p', 'q')
 """
 
-from xjmfa import _accessor, datasets, models  # noqa: F401
+from xjmfa import _accessor, datasets, methods, models  # noqa: F401
 from xjmfa._archive.open import open_result
 from xjmfa._errors import XjmfaError, XjmfaWarning
 from xjmfa._input.grids import orders
@@ -20,6 +20,7 @@ __all__ = [
     "XjmfaWarning",
     "__version__",
     "datasets",
+    "methods",
     "models",
     "open_result",
     "orders",

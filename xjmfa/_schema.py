@@ -1,33 +1,27 @@
 """The names, types and attributes of results."""
 
-from collections.abc import Hashable, Mapping
-from typing import Any
-
 import numpy as np
-import pandas as pd
-import xarray as xr
 
-from xjmfa._errors import XjmfaError
-from xjmfa._input.axis import plain_labels
-from xjmfa._input.series import Panel
-from xjmfa._input.windows import Windows
-from xjmfa._wording import listing
+from xjmfa._core.arrays import Array, Bools
 
 FORMAT = 1
-OK, FEW_OBSERVATIONS, FEW_SCALES = 0, 1, 2
+OK, FEW_OBSERVATIONS, FEW_SCALES, NO_VARIATION = 0, 1, 2, 3
 INTEGERS = {"n_obs": np.int64, "n_empty": np.int64, "status": np.int8}
 
-LONG_NAMES = {
+LABELS = {
     "pair": "pair of series",
     "series_x": "name of series x",
     "series_y": "name of series y",
     "window": "first time in the window",
+    "window_start": "first time in the period",
     "window_end": "last time in the window",
     "p": "order p",
     "q": "order q",
     "scale": "box size in samples",
     "component": "the pair together (xy) or one of its series",
     "statistic": "statistic under test",
+}
+BY_ORDER = {
     "tau": "mass exponent",
     "alpha": "singularity strength",
     "alpha_x": "singularity strength of x",
@@ -40,6 +34,19 @@ LONG_NAMES = {
     "mean_log_x": "canonical mean of the log box value of x",
     "mean_log_y": "canonical mean of the log box value of y",
     "entropy": "canonical mean of the log canonical measure",
+    "fluctuation": "detrended cross-fluctuation function",
+    "fluctuation_x": "detrended fluctuation function of x",
+    "fluctuation_y": "detrended fluctuation function of y",
+    "rho": "detrended cross-correlation coefficient",
+    "rho_p_value": "two-sided p-value of the detrended cross-correlation coefficient",
+    "h": "generalised cross-correlation Hurst exponent",
+    "h_x": "generalised Hurst exponent of x",
+    "h_y": "generalised Hurst exponent of y",
+    "n_effective": "effective number of boxes that carry the sum",
+}
+LONG_NAMES = {
+    **LABELS,
+    **BY_ORDER,
     "c20": "second log-cumulant of x",
     "c02": "second log-cumulant of y",
     "c11": "cross log-cumulant",
@@ -52,9 +59,6 @@ LONG_NAMES = {
     "null_std": "standard deviation of the statistic over the surrogates",
     "p_value": "Monte Carlo p-value",
     "p_adjusted": "p-value adjusted for the false discovery rate (Benjamini-Hochberg)",
-    "fluctuation": "detrended cross-fluctuation function",
-    "rho": "detrended cross-correlation coefficient",
-    "h": "generalised cross-correlation Hurst exponent",
     "scale_min": "smallest scale of the straight range",
     "scale_max": "largest scale of the straight range",
     "width": "width of the range of alpha",
@@ -64,6 +68,23 @@ LONG_NAMES = {
     "rho_alpha": "correlation of alpha_x and alpha_y over the orders",
     "inefficiency": "RMS of tau - (p + q)/2 + 1 over the orders",
     "unrest": "1 minus the least (alpha_x + alpha_y)/2 over the orders",
+    "lam2_x": "intermittency of x",
+    "lam2_y": "intermittency of y",
+    "lam_xy": "joint intermittency",
+    "h2": "Hurst exponent at q = 2",
+    "h2_x": "Hurst exponent of x at q = 2",
+    "h2_y": "Hurst exponent of y at q = 2",
+    "h_spread": "range of h over the positive orders",
+    "h2_distance": "distance of the Hurst exponent from 0.5, for a single series",
+}
+# Where an analysis gives a name another meaning.
+OWN_LONG_NAMES = {
+    "coupling": {
+        "rho": "correlation of the two cascades",
+        "p_value": "two-sided p-value of the joint intermittency",
+        "n_empty": "number of boxes that are empty in either series",
+    },
+    "dcca": {"r2": "coefficient of determination of the fit of h"},
 }
 SUFFIXES = {
     "low": "lower confidence limit of the {}",
@@ -73,95 +94,56 @@ SUFFIXES = {
 }
 
 
-def attrs_of(name: str) -> dict[str, Any]:
+def attrs_of(name: str, analysis: str | None = None) -> dict[str, object]:
     """The attributes of a result's variable."""
     if name == "status":
+        last = NO_VARIATION if analysis == "coupling" else FEW_SCALES
+        meaning = "too_little_variation" if analysis == "coupling" else "too_few_usable_scales"
         return {
             "long_name": LONG_NAMES[name],
-            "flag_values": np.array([OK, FEW_OBSERVATIONS, FEW_SCALES], np.int8),
-            "flag_meanings": "ok too_few_observations too_few_usable_scales",
+            "flag_values": np.array([OK, FEW_OBSERVATIONS, last], np.int8),
+            "flag_meanings": f"ok too_few_observations {meaning}",
         }
-    if name in LONG_NAMES:
-        return {"long_name": LONG_NAMES[name]}
+    long_names = LONG_NAMES | OWN_LONG_NAMES.get(analysis or "", {})
+    if name in long_names:
+        return {"long_name": long_names[name]}
     stem, suffix = name.rsplit("_", 1)
-    return {"long_name": SUFFIXES[suffix].format(LONG_NAMES[stem])}
+    return {"long_name": SUFFIXES[suffix].format(long_names[stem])}
 
 
-def dtype_of(name: str) -> np.dtype[Any]:
+def stem_of(name: object) -> str | None:
+    """The quantity of which ``name`` is the value, a limit or an extreme; None if unknown."""
+    stem, _, suffix = str(name).rpartition("_")
+    if name in LONG_NAMES:
+        return str(name)
+    return stem if stem in LONG_NAMES and suffix in SUFFIXES else None
+
+
+def is_known(name: object) -> bool:
+    return stem_of(name) is not None
+
+
+def is_fitted(name: object) -> bool:
+    """Whether this is an estimate, and not a label or a count."""
+    return is_known(name) and name not in LABELS and name not in INTEGERS
+
+
+def varies_with_order(name: object) -> bool:
+    return stem_of(name) in BY_ORDER and not str(name).endswith(("_min", "_max"))
+
+
+def status_of(fitted: Bools) -> Array:
+    return np.where(fitted, OK, FEW_SCALES)
+
+
+def dtype_of(name: str) -> np.dtype[np.generic]:
     return np.dtype(INTEGERS.get(name, np.float64))
 
 
-def _portable(variable: xr.Variable) -> xr.Variable:
-    """A user's coordinate without what netCDF refuses, and without stale encoding."""
-    data = variable.data
-    numpy_type = isinstance(variable.dtype, np.dtype) and variable.dtype != object
-    if not numpy_type and not variable.chunks:
-        labels = plain_labels(
-            pd.Index(np.asarray(data, object).ravel().tolist(), tupleize_cols=False)
-        )
-        data = labels.to_numpy().reshape(variable.shape)
-        if data.dtype == object and not all(hasattr(label, "calendar") for label in data.flat):
-            data = data.astype(str)
-    attrs = {
-        key: value if is_portable(value) else str(value)
-        for key, value in variable.attrs.items()
-        if key != "bounds"
-    }
-    return xr.Variable(variable.dims, data, attrs)
-
-
-def is_portable(attribute: Any) -> bool:
+def is_portable(attribute: object) -> bool:
     """Whether netCDF can hold this as an attribute."""
     try:
         values = np.asarray(attribute)
     except ValueError:  # ragged
         return False
     return values.dtype.kind in "fiuUS" and values.ndim < 2
-
-
-def result_coords(
-    panel: Panel, windows: Windows, grids: Mapping[str, Any]
-) -> dict[Hashable, xr.Variable]:
-    """The coordinates of a result: those that broadcast, pair, window and the job's ``grids``."""
-    if taken := [dim for dim in panel.sizes if dim in LONG_NAMES]:
-        raise XjmfaError(f"Results use the name {listing(taken)}. Rename that dimension first.")
-    x, y = np.array(panel.names)[panel.pairs.T]
-    labels = np.strings.add(np.strings.add(x, " vs "), y)
-    if (index := pd.Index(labels)).has_duplicates:
-        raise XjmfaError(f"The pair {listing(index[index.duplicated()])} is repeated.")
-    own = {
-        "pair": ("pair", labels),
-        "series_x": ("pair", x),
-        "series_y": ("pair", y),
-        "window": ("window", panel.times.values[windows.starts]),
-        "window_end": ("window", panel.times.values[windows.stops - 1]),
-        **{name: (name, grid) for name, grid in grids.items()},
-    }
-    coords = {
-        name: _portable(variable)
-        for name, variable in panel.coords.items()
-        if name not in LONG_NAMES
-    }
-    for name, (dim, values) in own.items():
-        attrs = attrs_of(name)
-        if dim == "window" and values.dtype.kind in "fiu" and "units" in panel.time_attrs:
-            attrs["units"] = str(panel.time_attrs["units"])
-        coords[name] = xr.Variable(dim, values, attrs)
-    return coords
-
-
-def check_result(result: xr.Dataset | xr.DataArray, purpose: str, *needed: str) -> xr.Dataset:
-    """``result`` if it is a Dataset that holds the ``needed`` variables."""
-    if not isinstance(result, xr.Dataset):
-        raise XjmfaError(f"{purpose} works on a whole result, not on one of its variables.")
-    if empty := [dim for dim, size in result.sizes.items() if not size]:
-        raise XjmfaError(f"{purpose} has nothing to work on: {listing(empty)} has length 0.")
-    missing = [name for name in needed if name not in result.variables]
-    if not missing:
-        return result
-    remedy = "Call it on the result of an analysis that gives this."
-    if "tau" in result and missing[0].startswith(("mean_log", "entropy")):
-        remedy = "Run the analysis again with `keep='all'`."
-    elif "tau" in result and missing[0] == "log_chi":
-        remedy = "Run the analysis again with `keep='chi'` or `keep='all'`."
-    raise XjmfaError(f"{purpose} needs {listing(missing)}, which this Dataset lacks. {remedy}")

@@ -46,7 +46,7 @@ def test_coupled_cascades_are_detected_and_shift_reports_c11_alone():
     assert shifted.p_value <= 0.05
 
 
-@pytest.mark.parametrize("null", ["shuffle", "iaaft", "shift"])
+@pytest.mark.parametrize("null", ["shuffle", "phase", "iaaft", "shift"])
 def test_surrogates_that_tie_with_the_data_are_no_evidence(null):
     assert (
         pair(np.full(300, 0.1), np.ones(300)).jmfa.significance(null=null, n=9).p_value == 1

@@ -121,6 +121,7 @@ def test_a_test_joins_the_archive_the_summary_and_the_figures(run, tmp_path):
     assert kinds == {"overview", "slopes", "significance", "windows", "timeline"}
 
 
+@pytest.mark.filterwarnings("ignore:.iaaft. surrogates")
 def test_an_interrupted_run_resumes(run, monkeypatch):
     flags = [*SMALL, "--window", "500", "--step", "100", "--test", "iaaft", "--draws", "30"]
     record, fill, blocks = Staging.record, graph.fill_block, []

@@ -3,7 +3,6 @@ import pytest
 from scipy.special import logsumexp, softmax
 
 import xjmfa
-from xjmfa._core.cross_fluctuation import _power_means
 from xjmfa._core.powers import power_sums, split_orders
 
 
@@ -19,17 +18,9 @@ from xjmfa._core.powers import power_sums, split_orders
 )
 def test_split_orders_give_the_plain_sums(q, spread):
     logs = spread * np.random.default_rng(0).standard_t(5, (2, 5000))
-    log_sums, means = power_sums(logs, logs, split_orders(q))
+    shift, (total, weighted) = power_sums(logs, [np.ones_like(logs), logs], split_orders(q))
+    log_sums, means = np.log(total) + shift, weighted / total
     exponents = q[:, None] * logs[:, None]
     np.testing.assert_allclose(log_sums, logsumexp(exponents, axis=2), rtol=1e-13, atol=1e-12)
     expected = (softmax(exponents, axis=2) * logs[:, None]).sum(axis=2)
     np.testing.assert_allclose(means, expected, rtol=1e-11, atol=1e-12)
-
-
-def test_a_covariance_of_zero_counts_as_zero():
-    logs = np.array([[np.log(3), -np.inf, np.log(4), -np.inf], [-np.inf] * 4])
-    means, balance = _power_means(
-        logs, np.array([1, 0, -1, 0]), split_orders(np.array([-1.0, 0, 2]))
-    )
-    np.testing.assert_allclose(np.exp(means), [[0, 0, 2.5], [0, 0, 0]])
-    assert balance[0, 2] == pytest.approx((9 - 16) / 25)

@@ -27,6 +27,7 @@ def test_the_schema_is_the_same_for_one_pair_without_rolling():
     cell = ("pair", "window")
     assert {name: v.dims for name, v in result.data_vars.items()} == {
         **dict.fromkeys(["tau", "alpha_x", "alpha_y", "f", "r2", "tau_stderr"], (*cell, "p", "q")),
+        "n_effective": (*cell, "p", "q"),
         "log_chi": (*cell, "p", "q", "scale"),
         **dict.fromkeys(["c20", "c02", "c11", "rho_mf", "n_obs", "status"], cell),
         "n_empty": (*cell, "scale"),

@@ -87,6 +87,6 @@ def test_a_series_outside_the_chosen_pair_may_be_anything():
 
 def test_too_large_a_result_is_refused_with_the_ways_out():
     data = noise(300, [f"s{k}" for k in range(400)])
-    with pytest.raises(xjmfa.XjmfaError, match=r"13\.0 GiB.*chunks=.*keep=.*coarser"):
+    with pytest.raises(xjmfa.XjmfaError, match=r"14\.0 GiB.*chunks=.*keep=.*coarser"):
         data.jmfa.spectrum()
     assert data.jmfa.spectrum(chunks="auto").sizes["pair"] == 79_800

@@ -2,19 +2,19 @@
 
 import xarray as xr
 
-from xjmfa._accessor.on_data import OnData
-from xjmfa._accessor.on_results import OnResults
+from xjmfa._accessor.analyses import Analyses
+from xjmfa._accessor.preparing import Preparing
+from xjmfa._accessor.results import OnResults
+from xjmfa._input.axis import Data
 
 
 @xr.register_dataset_accessor("jmfa")
 @xr.register_dataarray_accessor("jmfa")
-class JmfaAccessor(OnData, OnResults):
+class JmfaAccessor(Preparing[Data], Analyses[Data], OnResults[Data]):
     """Joint multifractal analysis.
 
-    On data: ``returns``, ``volatility``, ``spectrum``, ``uniorder``, ``dcca``, ``significance``
-    and ``bootstrap``. On their results: ``summary``, ``legendre``, ``refit``, ``scaling_range``,
-    ``save`` and ``plot``.
+    To prepare data: ``check``, ``returns``, ``volatility``, ``deseasonalize`` and ``surrogates``.
+    To analyse it: ``coupling``, ``spectrum``, ``uniorder``, ``dcca``, ``significance`` and
+    ``bootstrap``. On their results: ``check``, ``summary``, ``table``, ``to_matrix``,
+    ``legendre``, ``refit``, ``multiscale``, ``scaling_range``, ``save`` and ``plot``.
     """
-
-    def __init__(self, data: xr.Dataset | xr.DataArray) -> None:
-        self._data = data

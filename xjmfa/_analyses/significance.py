@@ -1,156 +1,164 @@
 """Tests against surrogate data."""
 
+from collections.abc import Iterable
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xjmfa._analyses.seeds import MAX_DRAWS, resolve_seed
-from xjmfa._analyses.spectrum import spectrum_seconds
-from xjmfa._arguments import check_choice, check_whole
-from xjmfa._core.arrays import Arrays, Floats, Ints
-from xjmfa._core.boxes import Boxes
-from xjmfa._core.regression import fit_slopes
-from xjmfa._core.surrogates import NULLS
-from xjmfa._core.two_order import fit_cumulants, measure_scaling
-from xjmfa._engine.block import Job
-from xjmfa._engine.chunks import pairs_per_batch
-from xjmfa._engine.run import run
-from xjmfa._input.grids import check_orders, describe_grid
-from xjmfa._input.request import prepare
-from xjmfa._results.cells import unfusable
-from xjmfa._schema import attrs_of
+from xjmfa._analyses.running import analyse
+from xjmfa._analyses.spectrum import spectrum_costs
+from xjmfa._arguments import MAX_DRAWS, check_choice, check_whole, resolve_seed
+from xjmfa._core.arrays import Arrays, Attrs, Floats, Ints, binary_units
+from xjmfa._core.boxes import Boxes, Sample
+from xjmfa._core.null_tests import SIDES, SurrogateTest, compare
+from xjmfa._engine.job import Cost, Job
+from xjmfa._errors import Remedy, XjmfaError, XjmfaWarning, warn
+from xjmfa._input.arguments import Arguments
+from xjmfa._input.grids import describe_grid
+from xjmfa._input.request import Request, prepare
+from xjmfa._results.adjustment import with_adjusted
+from xjmfa._schema import status_of
+from xjmfa._wording import listing
 
 OUTPUTS = ("observed", "null_mean", "null_std", "p_value")
-# The direction of stronger multifractality; 0 makes the test two-sided.
-SIDES = {"width_x": 1, "width_y": 1, "c20": -1, "c02": -1, "c11": 0}
-# A surrogate this close to the observed value ties with it, and counts against the finding.
-TIE = 1e-12
+TESTABLE = {
+    "shuffle": tuple(SIDES),
+    "phase": ("width_x", "width_y", "c20", "c02"),
+    "shift": ("c11",),
+    "iaaft": tuple(SIDES),
+}
+WHY_NOT = {
+    "phase": "its surrogates are Gaussian together, so same-day dependence alone would reject it",
+    "shift": "a shift leaves each series as it is",
+}
+# A series is skewed if its mean lies this many deviations from its median, beyond chance.
+SKEWED = 0.1
+# Finding all shifts at once holds about this many floats for each sample and scale of a series.
+SHIFT_FLOATS = 5
+MOST_SHIFT_FLOATS = 30_000_000
 
 
 def significance(
     data: xr.Dataset | xr.DataArray,
+    arguments: Arguments,
     p: ArrayLike | None,
     q: ArrayLike | None,
     null: str,
-    n: int,
+    n: int | str,
     seed: int | None,
-    **shared: Any,
+    statistics: Iterable[str] | None,
 ) -> xr.Dataset:
-    check_choice("null", null, NULLS)
-    n, seed = check_whole("n", n, 2, MAX_DRAWS), resolve_seed(seed)
-    request = prepare(data, **shared)
-    p, q, scales = check_orders("p", p), check_orders("q", q), request.boxes.scales
-    attrs = {"analysis": "significance", "null": null, "n": n, "seed": seed}
-    if null == "shift":
-        statistics, p, q = ["c11"], p[:0], q[:0]  # the cumulants need no orders
-    else:
-        statistics = list(SIDES)
+    check_choice("null", null, TESTABLE)
+    chosen, draws, seed = _statistics(null, statistics), _draws(null, n), resolve_seed(seed)
+    request = prepare(data, arguments, alone=True)
+    _check_null(request, null, draws)
+    p, q, boxes = request.orders("p", p), request.orders("q", q), request.boxes()
+    attrs: Attrs = {"analysis": "significance", "null": null, "n": draws or "all", "seed": seed}
+    if {"width_x", "width_y"} & set(chosen):
         attrs |= {"orders_p": describe_grid(p), "orders_q": describe_grid(q)}
-    seconds = spectrum_seconds(request, len(p), len(q))
-    seconds += 3e-6 * request.windows.length * (null == "iaaft")
-    batch = pairs_per_batch(6 * len(scales) * len(p) * len(q), 3 * request.windows.length)
-    measure = partial(_measure, boxes=request.boxes, a=p / 2, b=q / 2, statistics=statistics)
+    else:
+        p, q = p[:0], q[:0]  # the cumulants need no orders
+    length = request.windows.length
+    by_fft = null == "shift" and _fft_serves(boxes, length, draws)
+    test = SurrogateTest(boxes, p / 2, q / 2, chosen, null, draws, seed, by_fft)
     job = Job(
-        compute=partial(
-            _compute, measure=measure, statistics=statistics, null=null, n=n, seed=seed, batch=batch
-        ),
-        variables={**dict.fromkeys(OUTPUTS, ("statistic",)), "n_empty": ("scale",)},
-        grids={"statistic": np.array(statistics), "scale": scales},
-        attrs=attrs,
-        seconds=n * seconds,
-        batch=1,
+        partial(_compute, test=test),
+        {**dict.fromkeys(OUTPUTS, ("statistic",)), "n_empty": ("scale",)},
+        {"statistic": np.array(chosen), "scale": boxes.scales},
+        attrs | boxes.attrs(),
+        *_costs(test, length),
     )
     # n_empty has served its warning; without it the result is a plain table.
-    result = run(request, job).drop_dims("scale").assign_attrs(scales=describe_grid(scales))
-    result = unfusable(result.assign(p_adjusted=adjust(result["p_value"])))
-    if result["p_value"].chunks:
-        name = _adjusted_name(result)
-        result["p_adjusted"].data = result["p_adjusted"].data.map_blocks(np.asarray, name=name)
-    return result
+    result = analyse(request, job).drop_dims("scale")
+    return with_adjusted(result.assign_attrs(scales=describe_grid(boxes.scales)), "statistic")
 
 
-def _adjusted_name(result: xr.Dataset) -> str:
-    return f"adjusted-{result['p_value'].data.name}"
+def _statistics(null: str, statistics: Iterable[str] | None) -> tuple[str, ...]:
+    if statistics is None:
+        return TESTABLE[null]
+    several = isinstance(statistics, Iterable) and not isinstance(statistics, str)
+    names = list(statistics) if several else [statistics]
+    for name in names or [None]:
+        check_choice("statistics", name, SIDES)
+        if name not in TESTABLE[null]:
+            raise XjmfaError(
+                f"`null={null!r}` cannot test {name!r}: {WHY_NOT[null]}. "
+                f"It tests {listing(TESTABLE[null])}."
+            )
+    return tuple(dict.fromkeys(map(str, names)))
 
 
-def is_lazy_adjustment(result: xr.Dataset) -> bool:
-    """Whether a lazy p_adjusted is still exactly the adjustment of the p_value beside it."""
-    lazy = all(name in result and result[name].chunks for name in ("p_value", "p_adjusted"))
-    return lazy and result["p_adjusted"].data.name.startswith(_adjusted_name(result))
+def _draws(null: str, n: int | str) -> int | None:
+    if not isinstance(n, str) or n != "all":
+        return check_whole("n", n, 2, MAX_DRAWS)
+    if null != "shift":
+        raise XjmfaError(f"`n='all'` takes every offset of a shift. For {null!r}, give a number.")
+    return None
 
 
-def adjust(p_value: xr.DataArray) -> xr.DataArray:
-    """Benjamini-Hochberg p-values over all the cells, for each statistic apart."""
-    cells = [dim for dim in p_value.dims if dim != "statistic"]
-    adjusted = xr.apply_ufunc(
-        _benjamini_hochberg,
-        p_value.chunk(-1) if p_value.chunks else p_value,
-        input_core_dims=[cells],
-        output_core_dims=[cells],
-        kwargs={"n_axes": len(cells)},
-        dask="parallelized",
-        output_dtypes=[float],
-        keep_attrs=True,
-    ).transpose(*p_value.dims)
-    adjusted.attrs = attrs_of("p_adjusted")
-    return adjusted.chunk(p_value.chunksizes) if p_value.chunks else adjusted
+def _check_null(request: Request, null: str, draws: int | None) -> None:
+    if null in ("phase", "iaaft"):
+        request.refuse_field(f"{null!r} surrogates follow a series along one. Use 'shuffle'")
+    if draws is None:
+        request.refuse_field("each shift of a field is a pass over it. Give `n=` a number")
+    lone = len(request.panel.names) == 1 + len(request.method.driver_names())
+    if null == "shift" and lone and request.arguments.pairs is None and request.arguments.y is None:
+        raise XjmfaError("A 'shift' tests whether two series are coupled, but there is only one.")
+    if null == "iaaft" and (skewed := _skewed(request)):
+        cause = f"'iaaft' surrogates raise many false alarms on skewed values, such as {skewed}."
+        warn(XjmfaWarning(cause, remedy=Remedy("Use `null='phase'`.", "Use `test='phase'`.")))
 
 
-def _benjamini_hochberg(p_values: Floats, n_axes: int) -> Floats:
-    rows = p_values.reshape(*p_values.shape[: p_values.ndim - n_axes], -1)
-    order = np.argsort(rows)  # NaN goes last, and is no test
-    tests = np.count_nonzero(~np.isnan(rows), axis=-1, keepdims=True)
-    scaled = np.take_along_axis(rows, order, -1) * tests / np.arange(1, rows.shape[-1] + 1)
-    out = np.empty(rows.shape)
-    np.put_along_axis(out, order, np.fmin.accumulate(scaled[..., ::-1], axis=-1)[..., ::-1], -1)
-    return out.reshape(p_values.shape)
+def _skewed(request: Request) -> str:
+    """The skewed series, in words; empty if there is none."""
+    if request.stretch is None:  # nothing may be read yet
+        return "" if request.method.signed else "a measure usually has"
+    values = np.moveaxis(request.intake.on_own_dates(request.stretch.values), -2, 0)
+    names = [
+        name
+        for name, cells in zip(request.panel.names, values, strict=True)
+        if any(_is_skewed(row[~np.isnan(row)]) for row in cells.reshape(-1, cells.shape[-1]))
+    ]
+    return f"those of {listing(names, 3)}" if names else ""
 
 
-def _measure(
-    pairs: Floats, boxes: Boxes, a: Floats, b: Floats, statistics: list[str]
-) -> tuple[Floats, Ints]:
-    """The statistics (statistic, pair) and n_empty of ``pairs`` (pair, 2, time)."""
-    series = pairs.reshape(-1, pairs.shape[2])
-    scaling = measure_scaling(series, np.arange(len(series)).reshape(-1, 2), boxes, a, b)
-    found = fit_cumulants(scaling.cumulants, boxes.scales)
-    for name, mean_log in zip(("width_x", "width_y"), scaling.moments[1:], strict=True):
-        if name in statistics:
-            alpha = fit_slopes(mean_log.reshape(*mean_log.shape[:2], -1), boxes.scales)
-            found[name] = np.ptp(alpha, axis=1)
-    return np.array([found[name] for name in statistics]), scaling.n_empty
+def _is_skewed(values: Floats) -> bool:
+    if not len(values) or not np.ptp(values):
+        return False
+    values = values / binary_units(values)
+    chance = 2 / np.sqrt(len(values))
+    return bool(abs(values.mean() - np.median(values)) > (SKEWED + chance) * values.std())
 
 
-def _compute(
-    series: Floats,
-    pairs: Ints,
-    measure: Any,
-    statistics: list[str],
-    null: str,
-    n: int,
-    seed: int,
-    batch: int,
-) -> Arrays:
-    pair = series[pairs[0]]
-    observed, n_empty = measure(pair[None])
-    values = np.full((len(OUTPUTS), 1, len(statistics)), np.nan)
-    fitted = ~np.isnan(observed[-1])
-    if fitted[0]:
-        rng = np.random.default_rng(seed)
-        counts = [min(batch, n - done) for done in range(0, n, batch)]
-        nulls = np.hstack([measure(NULLS[null](pair, count, rng))[0] for count in counts])
-        for k, name in enumerate(statistics):
-            values[:, 0, k] = _compare(observed[k, 0], nulls[k], SIDES[name])
-    return {**dict(zip(OUTPUTS, values, strict=True)), "n_empty": n_empty, "fitted": fitted}
+def _fft_serves(boxes: Boxes, length: float, draws: int | None) -> bool:
+    # Asked for no scales, the method only tells whether it has a quick way.
+    quick = boxes.method.circular_logs(Sample(np.ones((1, 1))), []) is not None
+    room = draws is None or SHIFT_FLOATS * length * len(boxes.scales) <= MOST_SHIFT_FLOATS
+    return quick and room and boxes.field is None
 
 
-def _compare(observed: float, nulls: Floats, side: int) -> tuple[float, float, float, float]:
-    nulls = nulls[~np.isnan(nulls)]  # a surrogate can be left with too few usable scales
-    if len(nulls) < 2:
-        return observed, np.nan, np.nan, np.nan
-    values = np.append(nulls, observed)
-    extremeness = side * values if side else np.abs(values - values.mean())
-    p_value = np.mean(extremeness >= extremeness[-1] - TIE)
-    return observed, nulls.mean(), nulls.std(ddof=1), p_value
+def _costs(test: SurrogateTest, length: float) -> tuple[Cost, Cost | None]:
+    count, samples = test.n or length, length * len(test.boxes.scales)
+    kept = 4 * count * len(test.statistics)
+    if test.by_fft:
+        return Cost(3e-9 * samples, length + kept), Cost(6e-8 * samples, SHIFT_FLOATS * samples)
+    pair, series = spectrum_costs(test.boxes, length, len(test.a), len(test.b))
+    making = length * {"iaaft": 1.5e-6, "phase": 1.5e-7}.get(test.null, 1e-8)
+    series = Cost(count * (series.seconds + making), 2 * series.floats)
+    if test.null == "iaaft":
+        return Cost(count * pair.seconds + 2 * series.seconds, pair.floats + kept), None
+    return Cost(count * pair.seconds, pair.floats + kept), series
+
+
+def _compute(sample: Sample, pairs: Ints, test: SurrogateTest) -> Arrays:
+    observed, n_empty = test.measure(sample, pairs)
+    fitted = ~np.isnan(observed[:, 0])
+    verdicts = np.full((3, *observed.shape), np.nan)
+    if fitted.any():
+        nulls = test.nulls(sample, pairs[fitted])
+        for k, name in enumerate(test.statistics):
+            verdicts[:, fitted, k] = compare(observed[fitted, k], nulls[:, k], SIDES[name])
+    values = dict(zip(OUTPUTS, [observed, *verdicts], strict=True))
+    return {**values, "n_empty": n_empty, "status": status_of(fitted)}

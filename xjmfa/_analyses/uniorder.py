@@ -1,62 +1,69 @@
 """The one-order spectrum, MF-X-PF(q), beside that of each series."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from xjmfa._analyses.running import analyse
 from xjmfa._arguments import check_choice
 from xjmfa._core.arrays import Arrays, Floats, Ints
-from xjmfa._core.boxes import Boxes
+from xjmfa._core.boxes import Boxes, Sample
 from xjmfa._core.one_order import measure_diagonals
-from xjmfa._core.regression import fit_lines, fit_slopes
-from xjmfa._engine.block import Job
-from xjmfa._engine.chunks import pairs_per_batch
-from xjmfa._engine.run import run
-from xjmfa._input.grids import check_orders
+from xjmfa._core.regression import fit_lines, fit_slopes, mean_over_scales
+from xjmfa._engine.job import Cost, Job
+from xjmfa._errors import XjmfaWarning, warn
+from xjmfa._input.arguments import Arguments
 from xjmfa._input.request import prepare
+from xjmfa._schema import status_of
 
+EXPONENTS = ("tau", "alpha", "f", "r2", "tau_stderr", "n_effective")
 BY_SCALE = {"chi": ("log_chi",), "all": ("log_chi", "mean_log", "entropy"), "exponents": ()}
 
 
 def uniorder(
-    data: xr.Dataset | xr.DataArray, q: ArrayLike | None, keep: str, **shared: Any
+    data: xr.Dataset | xr.DataArray, arguments: Arguments, q: ArrayLike | None, keep: str
 ) -> xr.Dataset:
     check_choice("keep", keep, BY_SCALE)
-    request = prepare(data, **shared, alone=True)
-    q, scales = check_orders("q", q), request.boxes.scales
+    request = prepare(data, arguments, alone=True)
+    q, boxes, length = request.orders("q", q), request.boxes(), request.windows.length
+    if q[0] <= (lowest := request.method.diverges_at / 2):
+        cause = f"`method={request.method.name!r}`, a series' own sums diverge at `q={lowest:g}`"
+        warn(XjmfaWarning(f"With {cause} and below. There, read only the component 'xy'."))
+    sums = 3e-9 * boxes.count(length) * (5 + len(q))
+    floats = 12 * len(boxes.scales) * len(q) + 2 * boxes.count(length)
     job = Job(
-        compute=partial(_compute, boxes=request.boxes, q=q),
+        compute=partial(_compute, boxes=boxes, q=q),
         variables={
-            **dict.fromkeys(("tau", "alpha", "f", "r2", "tau_stderr"), ("component", "q")),
+            **dict.fromkeys(EXPONENTS, ("component", "q")),
             **dict.fromkeys(BY_SCALE[keep], ("component", "q", "scale")),
             "n_empty": ("scale",),
         },
-        grids={"component": np.array(["xy", "x", "y"]), "q": q, "scale": scales},
-        attrs={"analysis": "uniorder"},
-        seconds=request.seconds + 5e-5 * len(scales) + 5e-9 * request.n_boxes * len(q),
-        batch=pairs_per_batch(9 * len(scales) * len(q), request.windows.length),
+        grids={"component": np.array(["xy", "x", "y"]), "q": q, "scale": boxes.scales},
+        attrs={"analysis": "uniorder", **boxes.attrs()},
+        per_pair=Cost(sums, floats),
+        per_series=Cost(boxes.seconds(length) + sums, 4 * length),
     )
-    return run(request, job)
+    return analyse(request, job)
 
 
-def _compute(series: Floats, pairs: Ints, boxes: Boxes, q: Floats) -> Arrays:
-    moments, n_empty = measure_diagonals(series, pairs, boxes, q)
-    flat = moments.reshape(*moments.shape[:3], -1)
-    tau, r2, stderr = np.reshape(fit_lines(flat[0], boxes.scales), (3, len(pairs), 3, len(q)))
-    alpha = fit_slopes(flat[1], boxes.scales).reshape(tau.shape)
-    log_chi, mean_log = np.moveaxis(moments, 2, -1)
+def _compute(sample: Sample, pairs: Ints, boxes: Boxes, q: Floats) -> Arrays:
+    moments, n_empty = measure_diagonals(sample, pairs, boxes, q)
+    entropy = q * moments[1] - moments[0]
+    flat, grid = (*entropy.shape[:2], -1), (len(pairs), 3, len(q))
+    tau, r2, stderr = np.reshape(fit_lines(moments[0].reshape(flat), boxes.scales), (3, *grid))
+    alpha = fit_slopes(moments[1].reshape(flat), boxes.scales).reshape(grid)
     return {
         "tau": tau,
         "alpha": alpha,
         "f": q * alpha - tau,
         "r2": r2,
         "tau_stderr": stderr,
-        "log_chi": log_chi,
-        "mean_log": mean_log,
-        "entropy": q[:, None] * mean_log - log_chi,
+        "n_effective": np.exp(-mean_over_scales(entropy.reshape(flat), boxes.scales)).reshape(grid),
+        "log_chi": np.moveaxis(moments[0], 1, -1),
+        "mean_log": np.moveaxis(moments[1], 1, -1),
+        "entropy": np.moveaxis(entropy, 1, -1),
         "n_empty": n_empty,
-        "fitted": ~np.isnan(tau[:, 0, 0]),
+        "status": status_of(~np.isnan(tau[:, 0, 0])),
     }

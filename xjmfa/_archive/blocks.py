@@ -12,11 +12,12 @@ import numpy as np
 import xarray as xr
 from dask.base import get_scheduler, tokenize
 from dask.core import flatten
-from dask.task_spec import Task, TaskRef
+from dask.task_spec import DataNode, Task, TaskRef
 
-from xjmfa._core.arrays import Floats
+from xjmfa._core.arrays import Array
 from xjmfa._engine.graph import INPUT_PREFIX
 from xjmfa._engine.stream import merged_graph, stream_blocks
+from xjmfa._input.intake import Stretch
 from xjmfa._version import __version__
 
 Region = tuple[slice, ...]
@@ -65,8 +66,9 @@ def cut_into_blocks(variables: dict[Hashable, xr.Variable]) -> Blocks:
     return Blocks({name: lazy.variables[name].data for name in variables}, [p for p in parts if p])
 
 
-def _digest(values: Floats) -> str:
-    return hashlib.sha256(np.ascontiguousarray(values).data).hexdigest()
+def _digest(stretch: Stretch) -> str:
+    arrays = [stretch.values] if stretch.lead is None else [stretch.values, stretch.lead]
+    return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()
 
 
 def fingerprint(blocks: Blocks, settings: Any) -> str:
@@ -86,3 +88,14 @@ def fingerprint(blocks: Blocks, settings: Any) -> str:
             digests = list(get({**graph.cull(set(inputs)), **tasks}, keys))
     layout = [(str(name), array.name, array.chunks) for name, array in blocks.arrays.items()]
     return tokenize(layout, digests, settings, __version__)
+
+
+def compute_given(variable: xr.Variable, known: list[tuple[da.Array, Array]]) -> xr.Variable:
+    """``variable`` by its own graph, in which each ``known`` array's values replace its tasks."""
+    array = variable.data
+    graph = dict(array.__dask_graph__())
+    for source, values in known:
+        regions = da.core.slices_from_chunks(source.chunks)
+        for key, region in zip(flatten(source.__dask_keys__()), regions, strict=True):
+            graph[key] = DataNode(key, values[region])
+    return variable.copy(data=da.Array(graph, array.name, array.chunks, meta=array).compute())

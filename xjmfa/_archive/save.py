@@ -11,14 +11,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import DTypeLike
 
-from xjmfa._analyses.significance import adjust, is_lazy_adjustment
 from xjmfa._archive import netcdf
-from xjmfa._archive.blocks import Blocks, cut_into_blocks, fingerprint
+from xjmfa._archive.blocks import Blocks, compute_given, cut_into_blocks, fingerprint
 from xjmfa._archive.staging import Staging, staged
 from xjmfa._arguments import check_choice
 from xjmfa._engine.progress import progress_bar
 from xjmfa._errors import XjmfaError
-from xjmfa._schema import LONG_NAMES, check_result, is_portable
+from xjmfa._results.kinds import check_result
+from xjmfa._schema import LONG_NAMES, is_portable
 from xjmfa._wording import listing, size_text
 
 Variables = dict[Hashable, xr.Variable]
@@ -40,10 +40,7 @@ def save(
     stored = _stored_forms(numeric, dtype)
     # Each adjusted p-value needs all the blocks. Left in them, it would make every block wait for
     # the last, and a resumed save compute them all again.
-    adjust_last = is_lazy_adjustment(result) and stored["p_value"].dtype == np.float64
-    lazy = {
-        n: v for n, v in numeric.items() if v.chunks and not (adjust_last and n == "p_adjusted")
-    }
+    lazy = {n: v for n, v in numeric.items() if v.chunks and n != "p_adjusted"}
 
     with staged(path, overwrite) as staging:
         size = sum(variable.nbytes for variable in stored.values())
@@ -66,7 +63,7 @@ def save(
                 netcdf.lay_out(staging.blocks, labels, stored, compressed=False)
         _write_blocks(staging, blocks, finished, token, progress)
         with _writing(staging):
-            _write_rest(staging, {n: v for n, v in numeric.items() if n not in lazy}, adjust_last)
+            _write_rest(staging, {n: v for n, v in numeric.items() if n not in lazy}, lazy)
             if compression:
                 _compress(staging, labels, stored, progress)
             staging.publish(staging.compressed if compression else staging.blocks)
@@ -159,12 +156,14 @@ def _write_blocks(
             advance()
 
 
-def _write_rest(staging: Staging, variables: Variables, adjust_last: bool) -> None:
+def _write_rest(staging: Staging, variables: Variables, written: Variables) -> None:
     with netcdf.opened(staging.blocks, "a") as file:
         for name, variable in variables.items():
-            if adjust_last and name == "p_adjusted":
-                p_value = netcdf.read_region(file, "p_value", ())
-                variable = adjust(xr.DataArray(p_value, dims=variable.dims)).variable
+            if variable.chunks:
+                known = {}
+                if "p_value" in written and file["p_value"].dtype == written["p_value"].dtype:
+                    known = {"p_value": netcdf.read_region(file, "p_value", ())}
+                variable = compute_given(variable, [(written[n].data, known[n]) for n in known])
             for region in netcdf.copy_regions(variable):
                 netcdf.write_regions(file, {name: region}, {name: variable[region].values})
 

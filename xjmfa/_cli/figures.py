@@ -14,7 +14,8 @@ from typer import Argument, Option
 from xjmfa._archive.open import open_result
 from xjmfa._cli.terminal import say
 from xjmfa._errors import XjmfaError
-from xjmfa._schema import OK, check_result
+from xjmfa._results.kinds import check_result
+from xjmfa._schema import OK
 from xjmfa._wording import label_text, listing
 
 MOST_PAIRS = 6

@@ -4,7 +4,8 @@ import numpy as np
 
 from xjmfa._core.arrays import Floats
 from xjmfa._errors import XjmfaError
-from xjmfa._input.grids import default_scales, orders
+from xjmfa._input.grids import orders
+from xjmfa.methods import PF
 
 
 def _numbers(flag: str, text: str, forms: str, range_parts: int) -> list[float]:
@@ -37,7 +38,7 @@ def parse_scales(text: str | None) -> list[float] | None:
     numbers = _numbers("scales", text, "a range such as 16:256 or a list such as 8,16,32", 2)
     if ":" not in text:
         return numbers
-    ladder = [4, 5, 6, *default_scales(2.0**40, calendar=True).tolist()]
+    ladder = [4, 5, 6, *PF().default_scales(2.0**40, calendar=True).tolist()]
     if not (chosen := [scale for scale in ladder if numbers[0] <= scale <= numbers[1]]):
         raise XjmfaError(f"`scales={text}` holds no scale. Give LOW:HIGH, such as 16:256.")
     return chosen

@@ -1,100 +1,166 @@
-"""Series -> box values: the only step in which the three methods differ."""
+"""Series -> box values: what every method must say, and the scales at which it is asked."""
 
-from collections.abc import Iterator
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from xjmfa._core.arrays import Floats, Ints
-from xjmfa._core.detrend import remove_moving_average, remove_polynomial
+from xjmfa._core.arrays import Attrs, Bools, Floats, Ints
 
-# A fluctuation this small against the series' standard deviation is rounding error.
-NEGLIGIBLE = 1e-10
+
+@dataclass(frozen=True)
+class Sample:
+    """Series that have values at the same places, with the gaps closed up."""
+
+    series: Floats  # (series, time)
+    drivers: Floats | None = None  # (series or 1, driver, time)
+    present: Bools | None = None  # for fields, which of all the cells those places are
+
+    @property
+    def length(self) -> int:
+        return self.series.shape[1]
+
+
+@dataclass(frozen=True)
+class Level:
+    """The boxes of one scale. A box's weight in a sum is exp(log_weight) times ``weights``."""
+
+    logs: Floats  # (series, box): ln of the box values, NaN in an empty box
+    log_weight: float
+    weights: Floats | None = None  # (box), unless all are 1
+
+
+def box_starts(n: int, scale: int, cover: str) -> Ints:
+    """The first sample of each box of ``scale`` that is cut from ``n`` samples."""
+    if cover == "all":
+        return np.arange(n - scale + 1)
+    count, rest = divmod(n, scale)
+    starts = scale * np.arange(count)
+    return np.concatenate([starts, starts + rest]) if rest and cover == "both" else starts
+
+
+class Method(ABC):
+    """A way to give each box of a series a value. Subclasses are frozen dataclasses.
+
+    Only ``name`` and ``log_values`` have no default.
+    """
+
+    name: ClassVar[str]
+    signed: ClassVar[bool] = True  # whether it takes negative values
+    normalises: ClassVar[bool] = False  # whether the values are shares of a whole
+    takes_fields: ClassVar[bool] = False
+    own_cover: ClassVar[str | None] = None  # if the method leaves no choice
+    diverges_at: ClassVar[float] = -math.inf  # orders must lie above this
+    seconds_per_sample: ClassVar[float] = 1e-8  # a rough cost at one scale, to size the tasks
+
+    @abstractmethod
+    def log_values(self, sample: Sample, scales: list[int], cover: str) -> Iterator[Floats]:
+        """For each scale, ln of the box values (series, box), with NaN in empty boxes."""
+
+    def field_level(self, fields: Floats, present: Bools, scale: int, cover: str) -> Level:
+        """The squares of ``fields`` (series, y, x), which are 0 outside ``present`` (y, x)."""
+        raise NotImplementedError
+
+    def circular_logs(self, sample: Sample, scales: list[int]) -> Iterator[Floats] | None:
+        """If it has a quick way: ln of the value of a box at each position of a ring of samples."""
+        return None
+
+    def starts(self, n: int, scale: int, cover: str) -> Ints:
+        """The first of the ``scale`` samples that each box stands for."""
+        return box_starts(n, scale, cover)
+
+    def needs(self, scale: int) -> int:
+        """The fewest samples that give one box."""
+        return scale
+
+    def driver_names(self) -> tuple[Hashable, ...]:
+        """The series that come with each pair, as ``Sample.drivers``."""
+        return ()
+
+    def smallest_scale(self) -> int:
+        return 1
+
+    def refusal(self, scales: Ints) -> str | None:
+        """Why these scales cannot be used, if they cannot."""
+        if scales[0] >= self.smallest_scale():
+            return None
+        return (
+            f"`method={self.name!r}` leaves nothing to measure in a box of {scales[0]} samples. "
+            f"Give `scales=` from {self.smallest_scale()} up."
+        )
+
+    def default_scales(self, length: float, calendar: bool) -> Ints:
+        """Three scales an octave, from 8 to an eighth of ``length``."""
+        scales = np.round(8 * 2 ** (np.arange(150) / 3)).astype(np.int64)
+        if not calendar and length >= 256 and math.frexp(length)[0] == 0.5:
+            scales = scales[::3]  # cascades are exact on powers of two alone
+        return scales[scales <= length / 8]
+
+    def default_orders(self) -> Floats:
+        return np.arange(-20, 21) / 2
+
+    def options(self) -> Attrs:
+        """What a result records beside the method's name."""
+        return {}
 
 
 @dataclass(frozen=True)
 class Boxes:
-    """How series are cut into boxes, and what value a box gets."""
+    """A method at given scales."""
 
+    method: Method
     scales: Ints
-    min_boxes: int = 1
-    method: str = "pf"
+    min_boxes: int = 1  # a scale is skipped if the sample has room for fewer
     cover: str = "both"
-    degree: int = 1
-    theta: float = 0.5
-
-    def margins(self, scale: int) -> tuple[int, int]:
-        """Samples that the moving average needs behind and ahead of a position."""
-        if self.method != "dma":
-            return 0, 0
-        ahead = int((scale - 1) * self.theta + 1e-9)  # 100 * 0.29 falls just short of 29
-        return scale - 1 - ahead, ahead
-
-    def starts(self, n: int, scale: int) -> Ints:
-        """Index of each box's first sample, in a series of ``n``."""
-        behind, ahead = self.margins(scale)
-        count, rest = divmod(n - behind - ahead, scale)
-        starts = behind + scale * np.arange(count)
-        return np.concatenate([starts, starts + rest]) if rest and self.cover == "both" else starts
+    field: tuple[int, int] | None = None  # the shape of which each series is the flat form
 
     def fitting(self, n: int) -> list[int]:
         """The leading scales, those for which ``n`` samples are enough."""
-        return [
-            s
-            for s in self.scales.tolist()
-            if n >= max(self.min_boxes * s, s + sum(self.margins(s)))
-        ]
+        scales = self.scales.tolist()
+        if self.field is not None:
+            return [s for s in scales if s <= min(self.field) and 2 * n >= self.min_boxes * s * s]
+        return [s for s in scales if n >= max(self.min_boxes * s, self.method.needs(s))]
 
-    def logs(self, series: Floats) -> Iterator[Floats]:
-        """For each fitting scale, ln of the box values (series, box); NaN marks an empty box."""
-        if self.method == "pf":
-            return self._log_masses(series)
-        return (logs for logs, _, _ in self.detrended(series))
+    def starts(self, n: int, scale: int) -> Ints:
+        return self.method.starts(n, scale, self.cover)
 
-    def _log_masses(self, series: Floats) -> Iterator[Floats]:
-        n = series.shape[1]
-        if series.max() > 1e280:  # the sums could overflow
-            series = series / _units(series)
-        for scale in self.fitting(n):
-            count, rest = divmod(n, scale)
-            ones = np.ones(scale)
-            # Each box is added up on its own: differences of a running sum lose the small ones.
-            sums = series[:, : n - rest].reshape(-1, count, scale) @ ones
-            if rest and self.cover == "both":
-                sums = np.hstack([sums, series[:, rest:].reshape(-1, count, scale) @ ones])
-            total = sums.mean(axis=1, keepdims=True) * (n / scale)
-            sums[sums == 0] = np.nan
-            yield np.log(sums / total)
+    def levels(self, sample: Sample) -> Iterator[Level]:
+        """The boxes at each fitting scale."""
+        n, scales = sample.length, self.fitting(sample.length)
+        if self.field is None:
+            values = self.method.log_values(sample, scales, self.cover) if scales else ()
+            for scale, logs in zip(scales, values, strict=True):
+                yield Level(logs, math.log(n / scale / logs.shape[1]))
+            return
+        assert sample.present is not None
+        present, fields = sample.present, sample.series
+        if n < present.size:
+            fields = np.zeros((len(fields), present.size))
+            fields[:, present] = sample.series
+        fields, present = fields.reshape(-1, *self.field), present.reshape(self.field)
+        for scale in scales:
+            yield self.method.field_level(fields, present, scale, self.cover)
 
-    def detrended(self, series: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
-        """For each fitting scale: ln F (series, box), residuals (series, box, sample) and units.
+    def count(self, length: float) -> float:
+        """About how many boxes a series of ``length`` has, over all the scales."""
+        if self.cover == "all":
+            return length * len(self.scales)
+        dimension = 1 if self.field is None else 2
+        return length * float((2 / self.scales) @ (2 / self.scales) ** (dimension - 1))
 
-        The residuals are in multiples of ``units`` (series, 1), so that no square overflows.
-        """
-        n = series.shape[1]
-        units = _units(series)
-        steps = series / units
-        steps -= steps.mean(axis=1, keepdims=True)
-        floor = NEGLIGIBLE * steps.std(axis=1, keepdims=True)
-        changes = np.zeros(series.shape, np.int64)
-        np.cumsum(series[:, 1:] != series[:, :-1], axis=1, out=changes[:, 1:])
-        for scale in self.fitting(n):
-            starts = self.starts(n, scale)
-            behind, ahead = self.margins(scale)
-            stretches = sliding_window_view(steps, behind + scale + ahead, axis=1)
-            covers = starts[:: (n - behind - ahead) // scale] - behind
-            boxed = np.concatenate([stretches[:, first::scale] for first in covers], axis=1)
-            if self.method == "dfa":
-                residuals = remove_polynomial(boxed, self.degree)
-            else:
-                residuals = remove_moving_average(boxed, behind, ahead)
-            rms = np.sqrt(np.einsum("ibs,ibs->ib", residuals, residuals) / scale)
-            flat = changes[:, starts + scale - 1] == changes[:, starts + 1]
-            rms[flat | (rms <= floor)] = np.nan
-            yield np.log(rms) + np.log(units), residuals, units
+    def seconds(self, length: float) -> float:
+        """A rough cost of one series' box values."""
+        return 2e-5 + self.method.seconds_per_sample * length * len(self.scales)
 
-
-def _units(series: Floats) -> Floats:
-    """A power of two near each series' largest size; dividing by it rounds nothing."""
-    return np.ldexp(1.0, np.frexp(np.abs(series).max(axis=1, keepdims=True))[1] - 1)
+    def attrs(self) -> Attrs:
+        dimension = 1 if self.field is None else 2
+        return {
+            "method": self.method.name,
+            "cover": self.cover,
+            **self.method.options(),
+            "scale_rule": "given" if self.min_boxes == 1 else "default",
+            "measure_dimension": dimension if self.method.normalises else 0,
+        }

@@ -1,76 +1,178 @@
 """Detrended cross-correlation: fluctuation functions and the coefficient per scale."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+
 import numpy as np
 
-from xjmfa._core.arrays import Arrays, Floats, Ints
-from xjmfa._core.boxes import Boxes
+from xjmfa._core.arrays import Arrays, Floats, Ints, PairProducts
+from xjmfa._core.boxes import Boxes, Sample
+from xjmfa._core.detrend import NEGLIGIBLE
+from xjmfa._core.jackknife import jackknife_rho, time_blocks
 from xjmfa._core.powers import Orders, power_sums, split_orders
-from xjmfa._core.regression import fit_slopes
+from xjmfa._core.regression import fit_lines, fit_slopes, mean_over_scales
+from xjmfa._core.residuals import Detrending, Residuals
 
 # Below this, ln(mean)/q has lost more digits than its series about q = 0 leaves out.
 TINY_ORDER = 1e-6
+BY_SCALE = ("fluctuation", "rho", "fluctuation_x", "fluctuation_y", "mean_log", "entropy")
+TEST = ("rho_low", "rho_high", "rho_p_value")
+
+
+@dataclass(frozen=True)
+class _Covariances:
+    """The boxes of one scale. Logs are NaN in empty boxes."""
+
+    own: Floats  # (series, box): ln F
+    cross: Floats  # (pair, box): ln sqrt|c|
+    signs: Floats  # (pair, box) of c, and 0 in empty boxes
+    pointwise: Floats | None  # (pair, box): as ``cross``, of the mean absolute product
+
+
+@dataclass(frozen=True)
+class _Powers:
+    """Sums over the boxes of exp(q logs), each (row, q); NaN without boxes."""
+
+    log_sum: Floats
+    log_mean: Floats  # ln of the power mean
+    mean_log: Floats  # under the weights exp(q logs)
+    signed: list[Floats]  # the means under those weights of the sign, and of sign times log
 
 
 def measure_fluctuations(
-    series: Floats, pairs: Ints, boxes: Boxes, q: Floats, covariance: str
+    sample: Sample, pairs: Ints, boxes: Boxes, q: Floats, covariance: str, level: float | None
 ) -> Arrays:
-    """fluctuation and rho as (pair, scale, q), and n_empty (pair, scale)."""
-    shape, orders = (len(pairs), len(boxes.scales)), split_orders(q)
-    # ln of the power means of sqrt|c|, F_x, F_y and, if asked for, the pointwise sqrt(c).
-    log_means = np.full((3 + (covariance == "pointwise"), *shape, len(q)), np.nan)
-    balance = np.full((*shape, len(q)), np.nan)
-    n_empty = np.zeros(shape, np.int64)
-    for k, (logs, residuals, units) in enumerate(boxes.detrended(series)):
-        for index, (x, y) in enumerate(pairs):
-            support = ~np.isnan(logs[x] + logs[y])
-            n_empty[index, k] = len(support) - np.count_nonzero(support)
-            if not support.any():
-                continue
-            sums = [np.vecdot(residuals[x], residuals[y])]
-            if covariance == "pointwise":
-                sums.append(np.vecdot(np.abs(residuals[x]), np.abs(residuals[y])))
-            log_unit = np.log(units[x]) + np.log(units[y]) - np.log(boxes.scales[k])
-            with np.errstate(divide="ignore"):
-                cross = (np.log(np.abs(sums)) + log_unit) / 2
-            rows = np.vstack([cross[0], logs[x], logs[y], cross[1:]]).compress(support, axis=1)
-            found, signs = _power_means(rows, np.sign(sums[0][support]), orders)
-            log_means[:, index, k], balance[index, k] = found, signs[0]
-
-    with np.errstate(all="ignore"):  # a covariance of exactly zero has an infinite logarithm
-        excess = log_means[0] - (log_means[1] + log_means[2]) / 2
-        rho = np.where(q > 0, balance * np.exp(q * excess), np.nan)
+    """The variables ``BY_SCALE``, with a ``level`` also ``TEST``, as (pair, scale, q); n_empty."""
+    assert isinstance(boxes.method, Detrending)
+    n, shape = sample.length, (len(pairs), len(boxes.scales))
+    orders, products, (x, y) = split_orders(q), PairProducts(pairs), pairs.T
+    names = BY_SCALE if level is None else BY_SCALE + TEST
+    out: Arrays = {name: np.full((*shape, len(q)), np.nan) for name in names}
+    out["n_empty"] = np.zeros(shape, np.int64)
+    scales = boxes.fitting(n)
+    for k, pieces in enumerate(boxes.method.residuals(sample, scales, boxes.cover)):
+        boxed = _covariances(pieces, products, covariance == "pointwise")
+        own = _powers(boxed.own, orders)
+        cross = _powers(boxed.cross, orders, boxed.signs, covariance == "signed")
+        main = cross if boxed.pointwise is None else _powers(boxed.pointwise, orders)
+        log_weight = np.log(n / scales[k] / boxed.own.shape[1])
+        values = {
+            "fluctuation": np.exp(main.log_mean),
+            "mean_log": main.mean_log,
+            "entropy": q * main.mean_log - main.log_sum - log_weight,
+            "fluctuation_x": np.exp(own.log_mean)[x],
+            "fluctuation_y": np.exp(own.log_mean)[y],
+            "rho": _coefficient(boxed, pairs, own, cross, orders),
+        }
         if covariance == "signed":
-            root = np.log(np.abs(balance)) / np.where(q == 0, np.nan, q)
-            fluctuation = np.sign(balance) * np.exp(log_means[0] + root)
-        else:
-            fluctuation = np.exp(log_means[-1 if covariance == "pointwise" else 0])
-    return {"fluctuation": fluctuation, "rho": rho, "n_empty": n_empty}
+            balance, signed_log = cross.signed
+            with np.errstate(all="ignore"):  # the signs can cancel exactly
+                root = np.log(np.abs(balance)) / np.where(q == 0, np.nan, q)
+                values["fluctuation"] = np.sign(balance) * np.exp(cross.log_mean + root)
+                values["mean_log"] = signed_log / np.where(balance == 0, np.nan, balance)
+        if level is not None:
+            blocks = time_blocks(
+                boxes.starts(n, scales[k]), scales[k], boxes.method.needs(scales[k]), n
+            )
+            logs = np.stack([boxed.cross, *_on_joint_support(boxed.own, pairs)])
+            limits = jackknife_rho(values["rho"], logs, boxed.signs, blocks, q, level)
+            values |= dict(zip(TEST, limits, strict=True))
+        for name, array in values.items():
+            out[name][:, k] = array
+        kept = boxed.cross if boxed.pointwise is None else boxed.pointwise
+        out["n_empty"][:, k] = np.count_nonzero(np.isnan(kept), axis=1)
+    return out
 
 
-def _power_means(logs: Floats, signs: Floats, orders: Orders) -> tuple[Floats, Floats]:
-    """ln mean(exp(q logs)) / q, and the mean of ``signs`` under those weights, each (row, q)."""
-    q, count = orders.q, logs.shape[1]
-    if np.isfinite(logs).all():
-        log_sums, balance = power_sums(logs, np.broadcast_to(signs, logs.shape), orders)
-        tiny = np.abs(q) < TINY_ORDER
-        means = (log_sums - np.log(count)) / np.where(tiny, 1, q)
-        centre = logs.sum(axis=1, keepdims=True) / count
-        variance = np.vecdot(logs - centre, logs - centre)[:, None] / count
-        means[:, tiny] = centre + q[tiny] * variance / 2
-        return means, balance
-    # A box of value zero adds nothing at positive orders, and makes the mean zero at the others.
-    means, balance = np.full((len(logs), len(q)), -np.inf), np.zeros((len(logs), len(q)))
-    for row, kept in enumerate(np.isfinite(logs)):
-        if kept.any():
-            (mean,), (balance[row],) = _power_means(logs[row, kept][None], signs[kept], orders)
-            means[row, q > 0] = mean[q > 0] + np.log(kept.mean()) / q[q > 0]
-    return means, balance
+def _covariances(
+    pieces: Iterable[Residuals], products: PairProducts, pointwise: bool
+) -> _Covariances:
+    parts = []
+    for piece in pieces:
+        sums = [products(piece.values, piece.values)]
+        if pointwise:
+            sizes = np.abs(piece.values)
+            sums.append(products(sizes, sizes))
+        parts.append([piece.logs, *sums])
+    own, *sums = (
+        np.hstack(part) if len(part) > 1 else part[0] for part in zip(*parts, strict=True)
+    )
+    x, y = products.x, products.y
+    log_units = np.log(piece.units) - np.log(piece.values.shape[2]) / 2
+    # A covariance this far below F_x F_y is zero but for rounding, as it often is for counts.
+    least = own[x] + (own + np.log(NEGLIGIBLE))[y]
+
+    def half_logs(values: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            logs = np.log(np.abs(values))
+        logs += log_units[x] + log_units[y]
+        logs[~(logs > least)] = np.nan
+        logs /= 2
+        return logs
+
+    cross = half_logs(sums[0])
+    signs = np.sign(sums[0])
+    signs[np.isnan(cross)] = 0
+    return _Covariances(own, cross, signs, half_logs(sums[1]) if pointwise else None)
 
 
-def fit_hurst(fluctuation: Floats, scales: Ints) -> Floats:
-    """Slopes of ln |fluctuation| (pair, scale, q); NaN where it is zero or changes sign."""
+def _powers(
+    logs: Floats, orders: Orders, signs: Floats | None = None, signed_logs: bool = False
+) -> _Powers:
+    q, full = orders.q, ~np.isnan(logs)
+    filled = logs if full.all() else np.where(full, logs, 0)
+    values = [full, filled]
+    if signs is not None:
+        values += [signs, signs * filled] if signed_logs else [signs]
+    shift, (total, *weighted) = power_sums(logs, values, orders)
+    total[total == 0] = np.nan
+    count = np.maximum(np.count_nonzero(full, axis=1, keepdims=True), 1)
+    log_sum, (mean_log, *signed) = np.log(total) + shift, np.divide(weighted, total)
+    tiny = np.abs(q) < TINY_ORDER
+    log_mean = (log_sum - np.log(count)) / np.where(tiny, 1, q)
+    if tiny.any():  # ln of the power mean is the mean of mean_log over the orders from 0 to q
+        log_mean[:, tiny] = (filled.sum(axis=1, keepdims=True) / count + mean_log[:, tiny]) / 2
+    return _Powers(log_sum, log_mean, mean_log, signed)
+
+
+def _on_joint_support(own: Floats, pairs: Ints) -> Floats:
+    """ln F of x and y (2, pair, box), NaN where either is."""
+    both = own[pairs.T]
+    return both + 0 * both[::-1]
+
+
+def _coefficient(
+    boxed: _Covariances, pairs: Ints, own: _Powers, cross: _Powers, orders: Orders
+) -> Floats:
+    """rho (pair, q). A box without covariance stays in it, and counts against the correlation."""
+    log_sums = own.log_sum[pairs.T]
+    if (holed := np.isnan(boxed.own.sum(axis=1))[pairs].any(axis=1)).any():
+        both = _on_joint_support(boxed.own, pairs[holed]).reshape(-1, boxed.own.shape[1])
+        log_sums[:, holed] = _powers(both, orders).log_sum.reshape(2, -1, len(orders.q))
+    log_norm = np.where(orders.q > 0, log_sums.mean(axis=0), np.nan)
+    rho = cross.signed[0] * np.exp(cross.log_sum - log_norm)
+    return np.where(np.isnan(cross.log_sum), 0 * log_norm, rho)
+
+
+def fit_hurst(fluctuation: Floats, scales: Ints) -> list[Floats]:
+    """The slope and r2 of ln |fluctuation| (pair, scale, q); NaN where it is 0 or changes sign."""
     skipped = np.isnan(fluctuation)
     signs = np.where(np.isfinite(fluctuation), np.sign(fluctuation), 0)
     steady = np.abs(signs.sum(axis=1)) == (~skipped).sum(axis=1)
     logs = np.log(np.where(skipped | (signs != 0), np.abs(fluctuation), 1))
-    return np.where(steady, fit_slopes(logs, scales), np.nan)
+    return [np.where(steady, values, np.nan) for values in fit_lines(logs, scales)[:2]]
+
+
+def fit_fluctuations(by_scale: Arrays, scales: Ints, q: Floats) -> Arrays:
+    """The exponents (pair, q) that follow from those of ``BY_SCALE`` (pair, scale, q) at hand."""
+    h, r2 = fit_hurst(by_scale["fluctuation"], scales)
+    fits = {"h": h, "tau": q * h - 1, "r2": r2}
+    if "mean_log" in by_scale:
+        fits["alpha"] = fit_slopes(by_scale["mean_log"], scales) + 0 * h
+        fits["f"] = q * fits["alpha"] - fits["tau"]
+    if "entropy" in by_scale:
+        fits["n_effective"] = np.exp(-mean_over_scales(by_scale["entropy"], scales))
+    for side in "xy":
+        if f"fluctuation_{side}" in by_scale:
+            fits[f"h_{side}"] = fit_slopes(np.log(by_scale[f"fluctuation_{side}"]), scales)
+    return fits

@@ -46,7 +46,14 @@ def multiply(left: Floats, right: Floats, out: Floats) -> None:
 
 
 def dense_sums(
-    logs: Floats, pairs: Ints, a: Floats, b: Floats, shift_a: Floats, shift_b: Floats, out: Floats
+    logs: Floats,
+    weights: Floats | None,
+    pairs: Ints,
+    a: Floats,
+    b: Floats,
+    shift_a: Floats,
+    shift_b: Floats,
+    out: Floats,
 ) -> None:
     """Write the sums of (1, u, v) exp(a u + b v - shifts) into ``out`` (3, pair, a, b).
 
@@ -60,9 +67,13 @@ def dense_sums(
     xs = pairs[edges[:-1], 0]
     most = min(max(SMALL_PRODUCT // (len(a) * len(b)), 256), 2048)
     n_blocks = -(-logs.shape[1] // most)
-    for k, boxes in enumerate(np.array_split(logs, n_blocks, axis=1)):
+    size = -(-logs.shape[1] // n_blocks)
+    for k, start in enumerate(range(0, logs.shape[1], size)):
+        boxes = logs[:, start : start + size]
         part = scratch("part", *out.shape) if k else out
         left = factors(boxes[xs], a, shift_a[xs], "x")
+        if weights is not None:
+            left *= weights[start : start + size, None]
         right = factors(boxes[ys], b, shift_b[ys], "y")
         for run, (first, stop) in enumerate(pairwise(edges)):
             partners = slice(partner[first], partner[stop - 1] + 1)

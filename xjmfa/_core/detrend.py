@@ -8,8 +8,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from xjmfa._core.arrays import Floats
+from xjmfa._core.arrays import Floats, binary_units
 
+# A fluctuation this small against the series' standard deviation is rounding error.
+NEGLIGIBLE = 1e-10
 # The residuals are linear in the steps. Up to this size, one product beats summing and fitting.
 SMALL_BOX = 128
 
@@ -50,3 +52,33 @@ def remove_moving_average(steps: Floats, behind: int, ahead: int) -> Floats:
     sums = running[..., scale - 1 :]
     sums[..., 1:] -= running[..., : scale - 1]
     return profile[..., behind : behind + scale] - sums / scale
+
+
+def remove_drivers(steps: Floats, drivers: Floats) -> Floats:
+    """What a constant and the drivers leave of ``steps`` (series, box, sample), in each box.
+
+    ``drivers`` is (series or 1, driver, box, sample), in units of their standard deviations.
+    """
+    drivers = np.moveaxis(drivers - drivers.mean(axis=-1, keepdims=True), 1, -1)
+    basis, strengths, _ = np.linalg.svd(drivers, full_matrices=False)
+    # A driver that is flat in a box, or repeats another, adds a direction of rounding error alone.
+    basis *= strengths[..., None, :] > NEGLIGIBLE * np.sqrt(steps.shape[-1])
+    steps = steps - steps.mean(axis=-1, keepdims=True)
+    return steps - (steps[..., None, :] @ basis @ basis.swapaxes(-1, -2))[..., 0, :]
+
+
+class Steps:
+    """Series (series, time) as the increments of a profile, in ``units`` that cannot overflow."""
+
+    def __init__(self, series: Floats, demean: bool = True) -> None:
+        self.units = binary_units(series)
+        self.values = series / self.units
+        if demean:
+            self.values -= self.values.mean(axis=-1, keepdims=True)
+            self.values[np.ptp(series, axis=-1) == 0] = 0  # or the mean's rounding would add up
+        self.spread = self.values.std(axis=-1, keepdims=True)
+
+    def logs(self, fluctuations: Floats) -> Floats:
+        """ln of ``fluctuations`` (series, box) in the data's units; NaN for rounding error."""
+        kept = np.where(fluctuations > NEGLIGIBLE * self.spread, fluctuations, np.nan)
+        return np.log(kept) + np.log(self.units)

@@ -42,7 +42,9 @@ def _place(logs: Floats, orders: Floats) -> tuple[Ints, Floats, Floats]:
     return panel, 2 * (position - panel) - 1, nodes
 
 
-def _node_weights(u: Floats, v: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:
+def _node_weights(
+    u: Floats, v: Floats, weights: Floats | None, a: Floats, b: Floats
+) -> tuple[Floats, Floats, Floats]:
     """Nodes along u and v, and the boxes' total weight on each crossing of them."""
     panel_u, local_u, nodes_u = _place(u, a)
     panel_v, local_v, nodes_v = _place(v, b)
@@ -53,21 +55,31 @@ def _node_weights(u: Floats, v: Floats, a: Floats, b: Floats) -> tuple[Floats, F
         boxes = order[start : start + BLOCK]
         cells = cell[boxes]
         along_u, along_v = chebyshev.chebvander([local_u[boxes], local_v[boxes]], NODES - 1)
+        if weights is not None:
+            along_u *= weights[boxes, None]
         edges = np.flatnonzero(cells[1:] != cells[:-1]) + 1
         for first, stop in pairwise([0, *edges.tolist(), len(boxes)]):
             moments[cells[first]] += along_u[first:stop].T @ along_v[first:stop]
-    weights = (_TO_NODES.T @ moments @ _TO_NODES).reshape(len(nodes_u), -1, NODES, NODES)
-    return nodes_u.ravel(), nodes_v.ravel(), weights.swapaxes(1, 2).reshape(nodes_u.size, -1)
+    table = (_TO_NODES.T @ moments @ _TO_NODES).reshape(len(nodes_u), -1, NODES, NODES)
+    return nodes_u.ravel(), nodes_v.ravel(), table.swapaxes(1, 2).reshape(nodes_u.size, -1)
 
 
 def gridded_sums(
-    u: Floats, v: Floats, a: Floats, b: Floats, shift_a: Floats, shift_b: Floats, out: Floats
+    u: Floats,
+    v: Floats,
+    weights: Floats | None,
+    a: Floats,
+    b: Floats,
+    shift_a: Floats,
+    shift_b: Floats,
+    out: Floats,
 ) -> None:
     """Write one pair's sums of (1, u, v) exp(a u + b v - shifts) into ``out`` (3, 1, a, b)."""
     support = ~np.isnan(u + v)
     if not support.any():
         out[...] = 0
         return
-    nodes_u, nodes_v, weights = _node_weights(u[support], v[support], a, b)
-    left = weights.T @ factors(nodes_u[None], a, shift_a[None], "x")
+    weights = None if weights is None else weights[support]
+    nodes_u, nodes_v, table = _node_weights(u[support], v[support], weights, a, b)
+    left = table.T @ factors(nodes_u[None], a, shift_a[None], "x")
     multiply(left, factors(nodes_v[None], b, shift_b[None], "y"), out)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from xjmfa._core.arrays import Bools, Floats, Ints
+from xjmfa._core.boxes import Level
 from xjmfa._core.dense import dense_sums, largest_exponents
 from xjmfa._core.gridded import MAX_PANELS, NODES, gridded_sums, panel_counts
 from xjmfa._core.scratch import scratch
@@ -24,13 +25,12 @@ def gridding_pays(a: Floats, b: Floats, spans: Floats, n_boxes: int) -> Bools:
     return (gridded < per_column * n_boxes) & (np.maximum(panels_u, panels_v) <= MAX_PANELS)
 
 
-def joint_moments(
-    logs: Floats, pairs: Ints, a: Floats, b: Floats, log_weight: float, out: Floats
-) -> None:
+def joint_moments(level: Level, pairs: Ints, a: Floats, b: Floats, out: Floats) -> None:
     """Write ln chi, mean_log_x and mean_log_y into ``out`` (3, pair, a, b).
 
-    ``logs`` is (series, box) with NaN in empty boxes. A pair with no joint support gets NaN.
+    A pair with no joint support gets NaN.
     """
+    logs, log_weight, weights = level.logs, level.log_weight, level.weights
     low, high = np.fmin.reduce(logs, axis=1), np.fmax.reduce(logs, axis=1)
     dead = np.isnan(low)
     low[dead] = high[dead] = 0
@@ -39,12 +39,12 @@ def joint_moments(
     sums = scratch("sums", *out.shape)
     gridded = gridding_pays(a, b, (high - low)[pairs], logs.shape[1])
     if n_dense := np.count_nonzero(~gridded):
-        dense_sums(logs, pairs[~gridded], a, b, shift_a, shift_b, sums[:, :n_dense])
+        dense_sums(logs, weights, pairs[~gridded], a, b, shift_a, shift_b, sums[:, :n_dense])
         if n_dense < len(pairs):
             sums[:, ~gridded] = sums[:, :n_dense].copy()
     for k in np.flatnonzero(gridded):
         x, y = pairs[k]
-        gridded_sums(logs[x], logs[y], a, b, shift_a[x], shift_b[y], sums[:, k : k + 1])
+        gridded_sums(logs[x], logs[y], weights, a, b, shift_a[x], shift_b[y], sums[:, k : k + 1])
 
     chi = sums[0]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -58,28 +58,11 @@ def joint_moments(
     # Where the two series peak in different boxes, shifting each by its own peak is not enough.
     for k in np.flatnonzero(chi.min(axis=(1, 2)) < SMALLEST_SUM):
         both = logs[pairs[k]]
-        both = both[:, ~np.isnan(both).any(axis=0)]
-        if not both.size:
+        support = ~np.isnan(both).any(axis=0)
+        if not support.any():
             out[:, k] = np.nan
             continue
         i, j = np.nonzero(chi[k] < SMALLEST_SUM)
-        out[:, k, i, j] = termwise_moments(both, np.column_stack([a[i], b[j]]))
+        orders, kept = np.column_stack([a[i], b[j]]), 1.0 if weights is None else weights[support]
+        out[:, k, i, j] = termwise_moments(both[:, support], kept, orders)
         out[0, k, i, j] += log_weight
-
-
-def log_cumulants(logs: Floats, pairs: Ints) -> tuple[Floats, Floats, Ints]:
-    """Moments of the logs over each pair's joint support.
-
-    Returns the two means (2, pair); var x, var y and the covariance (3, pair); and the number of
-    boxes in the support (pair).
-    """
-    both = logs.take(pairs.T, 0, scratch("logs", 2, len(pairs), logs.shape[1]), mode="clip")
-    empty = np.isnan(logs)[pairs.T].any(axis=0)
-    support = logs.shape[1] - np.count_nonzero(empty, axis=1)
-    count = np.where(support > 0, support, np.nan)
-    np.copyto(both, 0, where=empty)
-    means = both.sum(axis=2) / count
-    both -= means[:, :, None]
-    np.copyto(both, 0, where=empty)
-    u, v = both
-    return means, np.stack([np.vecdot(u, u), np.vecdot(v, v), np.vecdot(u, v)]) / count, support

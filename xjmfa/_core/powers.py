@@ -4,22 +4,23 @@ Each order is split into a coarse and a fine part, so that exp(q u) = exp(coarse
 the sums are one matrix product. An even grid of n orders has about sqrt(n) parts of each kind.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import isqrt
 
 import numpy as np
 
-from xjmfa._core.arrays import Floats, Ints
+from xjmfa._core.arrays import Array, Floats, Ints
 from xjmfa._core.scratch import scratch
 
-BLOCK_ENTRIES = 2**17
+BLOCK_ENTRIES = 2**16
 # The fine factors may shrink a sum's largest term by exp(-this) at most: far from underflow.
 MAX_FINE_EXPONENT = 300
 
 
 @dataclass(frozen=True)
 class Orders:
-    """Sorted orders q = coarse[at_coarse] + fine[at_fine], with fine >= 0."""
+    """Sorted orders q = coarse[at_coarse] + fine[at_fine]. The fine parts rise from 0."""
 
     q: Floats
     coarse: Floats
@@ -37,30 +38,36 @@ def split_orders(q: Floats, group: int | None = None) -> Orders:
     return Orders(q, q[::group], fine, at_coarse, at_fine)
 
 
-def power_sums(logs: Floats, values: Floats, orders: Orders) -> tuple[Floats, Floats]:
-    """ln sum exp(q logs), and the mean of ``values`` under those weights, each (row, q).
+def power_sums(logs: Floats, values: Sequence[Array], orders: Orders) -> tuple[Floats, Floats]:
+    """The sums over the boxes of exp(q logs) times each of ``values``, shifted into range.
 
-    ``logs`` and ``values`` are (row, box), and finite.
+    ``logs`` and each of ``values`` are (row, box). Where ``logs`` is NaN the values must be 0.
+    Returns the shifts (row, q), and the sums (value, row, q) divided by exp(shift).
     """
-    low, high = logs.min(axis=1, keepdims=True), logs.max(axis=1, keepdims=True)
+    low, high = (np.nan_to_num(end.reduce(logs, axis=1))[:, None] for end in (np.fmin, np.fmax))
     if orders.fine[-1] * (high - low).max() > MAX_FINE_EXPONENT:
         orders = split_orders(orders.q, 1)
-    parts, n = np.concatenate([orders.coarse, orders.fine]), len(orders.coarse)
+    parts, n = np.concatenate([orders.coarse, orders.fine[1:]]), len(orders.coarse)
     shifts = np.maximum(parts * low, parts * high)
-    columns = np.empty((len(logs), len(parts), 2))
-    columns[..., 0], columns[..., 1] = parts, -shifts
-    sums = np.zeros((2, len(logs), n, len(orders.fine)))
-    block = max(64, BLOCK_ENTRIES // shifts.size)
-    for start in range(0, logs.shape[1], block):
-        boxes = slice(start, start + block)
-        rows = np.ones((len(logs), 2, logs[:, boxes].shape[1]))
-        rows[:, 0] = logs[:, boxes]
-        terms = np.matmul(columns, rows, out=scratch("powers", *shifts.shape, rows.shape[2]))
-        np.exp(terms, out=terms)
-        coarse, fine = terms[:, :n], terms[:, n:]
-        sums[0] += coarse @ fine.swapaxes(1, 2)
-        fine *= values[:, None, boxes]
-        sums[1] += coarse @ fine.swapaxes(1, 2)
-    total, weighted = sums[:, :, orders.at_coarse, orders.at_fine]
-    shift = shifts[:, orders.at_coarse] + shifts[:, n + orders.at_fine]
-    return np.log(total) + shift, weighted / total
+    sums = np.zeros((len(logs), n, len(values), len(orders.fine)))
+    # Blocks of rows and boxes keep the terms in the cache.
+    width = min(logs.shape[1], max(64, BLOCK_ENTRIES // len(parts)))
+    height = max(1, BLOCK_ENTRIES // (len(parts) * width))
+    for top in range(0, len(logs), height):
+        rows = slice(top, top + height)
+        for start in range(0, logs.shape[1], width):
+            block = rows, slice(start, start + width)
+            filled = np.fmax(logs[block], low[rows])[:, None]
+            terms = scratch("powers", len(filled), len(parts), filled.shape[2])
+            np.multiply(parts[:, None], filled, out=terms)
+            terms -= shifts[rows, :, None]
+            np.exp(terms, out=terms)
+            weighted = scratch("weighted", len(filled), *sums.shape[2:], filled.shape[2])
+            for k, value in enumerate(values):
+                weighted[:, k, 0] = value[block]
+            np.multiply(weighted[:, :, :1], terms[:, None, n:], out=weighted[:, :, 1:])
+            columns = weighted.reshape(len(filled), -1, filled.shape[2]).swapaxes(1, 2)
+            sums[rows] += (terms[:, :n] @ columns).reshape(-1, *sums.shape[1:])
+    fine_shifts = np.hstack([np.zeros_like(low), shifts[:, n:]])
+    shift = shifts[:, orders.at_coarse] + fine_shifts[:, orders.at_fine]
+    return shift, sums.transpose(2, 0, 1, 3)[:, :, orders.at_coarse, orders.at_fine]

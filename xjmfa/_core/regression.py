@@ -29,6 +29,15 @@ def fit_lines(values: Floats, scales: Ints) -> list[Floats]:
     return _on_usable_scales(_lines, 3, values, scales)
 
 
+def mean_over_scales(values: Floats, scales: Ints) -> Floats:
+    """The means over the scales that a fit uses, as (fit, cell)."""
+    return _on_usable_scales(_means, 1, values, scales)[0]
+
+
+def _means(values: Floats, centred: Floats) -> list[Floats]:
+    return [np.full(len(centred), 1 / len(centred)) @ values]
+
+
 def _slopes(values: Floats, centred: Floats) -> list[Floats]:
     return [(centred / (centred @ centred)) @ values]
 

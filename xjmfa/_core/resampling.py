@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xjmfa._core.arrays import Floats, equal_rows
-from xjmfa._core.boxes import Boxes
-from xjmfa._core.moments import SMALLEST_SUM, joint_moments, log_cumulants
+from xjmfa._core.arrays import Floats, Ints, PairProducts, equal_rows
+from xjmfa._core.boxes import Boxes, Level, Sample
+from xjmfa._core.cumulants import log_cumulants
+from xjmfa._core.moments import SMALLEST_SUM, joint_moments
 from xjmfa._core.two_order import Scaling
 
 BLOCKS = 10
@@ -39,13 +40,30 @@ def draw_weights(count: int, rng: np.random.Generator) -> Floats:
     return np.array([2.0 * (rng.permutation(BLOCKS) < BLOCKS // 2) for _ in range(count)])
 
 
-def sum_groups(pair: Floats, boxes: Boxes, a: Floats, b: Floats) -> list[Groups]:
-    """The groups of ``pair`` (2, time) at each fitting scale."""
-    n = pair.shape[1]
+def group_starts(boxes: Boxes, n: int, scale: int) -> Ints:
+    """Where the boxes count as starting.
+
+    Boxes that start at every sample would each form a group of their own near an edge, so there
+    the starts are rounded to a quarter of a box.
+    """
+    step = max(1, scale // 4) if boxes.cover == "all" else 1
+    return boxes.starts(n, scale) // step * step
+
+
+def most_groups(boxes: Boxes, n: int) -> int:
+    """How many groups there can be, over all the scales."""
+    across_an_edge = 7 if boxes.cover == "all" else 2
+    most = BLOCKS + across_an_edge * (BLOCKS - 1)
+    return sum(min(most, len(boxes.starts(n, scale))) for scale in boxes.fitting(n))
+
+
+def sum_groups(sample: Sample, pair: Ints, boxes: Boxes, a: Floats, b: Floats) -> list[Groups]:
+    """The groups of one ``pair`` of rows at each fitting scale."""
+    n = sample.length
     edges = np.arange(BLOCKS + 1) * n // BLOCKS
-    found = []
-    for scale, logs in zip(boxes.fitting(n), boxes.logs(pair), strict=True):
-        starts = boxes.starts(n, scale)[:, None]
+    by_scale = []
+    for scale, level in zip(boxes.fitting(n), boxes.levels(sample), strict=True):
+        logs, starts = level.logs[pair], group_starts(boxes, n, scale)[:, None]
         inside = np.diff(np.clip(edges, starts, starts + scale), axis=1)
         overlaps, group, sizes = np.unique(inside, axis=0, return_inverse=True, return_counts=True)
         # Each group becomes a pair of series of its own, padded with empty boxes.
@@ -54,14 +72,14 @@ def sum_groups(pair: Floats, boxes: Boxes, a: Floats, b: Floats) -> list[Groups]
             padded[index, :, :size] = logs[:, group == index]
         rows, pairs = padded.reshape(2 * len(sizes), -1), np.arange(2 * len(sizes)).reshape(-1, 2)
         moments = np.empty((3, len(sizes), len(a), len(b)))
-        joint_moments(rows, pairs, a, b, 0.0, moments)
-        means, cumulants, support = log_cumulants(rows, pairs)
+        joint_moments(Level(rows, 0.0), pairs, a, b, moments)
+        means, cumulants, support = log_cumulants(rows, PairProducts(pairs))
         moments[0, support == 0], moments[1:, support == 0] = -np.inf, 0
-        found.append(
+        by_scale.append(
             Groups(
-                shares=overlaps.T / scale,
+                shares=overlaps.T.astype(float) / scale,
                 sizes=sizes.astype(float),
-                masses=np.nansum(np.exp(padded), axis=2).T if boxes.method == "pf" else None,
+                masses=np.nansum(np.exp(padded), axis=2).T if boxes.method.normalises else None,
                 support=support.astype(float),
                 means=np.nan_to_num(means),
                 cumulants=np.nan_to_num(cumulants),
@@ -69,15 +87,17 @@ def sum_groups(pair: Floats, boxes: Boxes, a: Floats, b: Floats) -> list[Groups]
                 boxes_per_cover=n / scale,
             )
         )
-    return found
+    return by_scale
 
 
-def reweigh(found: list[Groups], weights: Floats, n_scales: int, a: Floats, b: Floats) -> Scaling:
+def reweigh(
+    by_scale: list[Groups], weights: Floats, n_scales: int, a: Floats, b: Floats
+) -> Scaling:
     """The scaling of each replicate, whose ``weights`` are (replicate, block)."""
     shape = (len(weights), n_scales)
     moments = np.full((3, *shape, len(a), len(b)), np.nan)
     cumulants = np.full((3, *shape), np.nan)
-    for k, groups in enumerate(found):
+    for k, groups in enumerate(by_scale):
         weight = weights @ groups.shares
         alive = weight @ groups.support > 0
         if not alive.any():

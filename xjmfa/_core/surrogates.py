@@ -1,4 +1,4 @@
-"""Surrogates of a pair (2, time). Each maker returns (count, 2, time).
+"""Surrogates of some series (series, time). Each maker returns (count, series, time).
 
 Every surrogate takes its own draws in turn, so the numbers do not depend on the batch size.
 """
@@ -7,23 +7,52 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import fft
+from scipy.special import ndtri
 
-from xjmfa._core.arrays import Floats
+from xjmfa._core.arrays import Floats, Ints
 
 MAX_ROUNDS = 200
 # IAAFT stops once a round removes less than this share of the spectral mismatch.
 MIN_GAIN = 0.01
 
 
-def shuffle(pair: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """Both series in one random order."""
-    return np.stack([pair[:, rng.permutation(pair.shape[1])] for _ in range(count)])
+def shuffle(series: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """All the series in one random order."""
+    return np.stack([series.take(rng.permutation(series.shape[1]), axis=1) for _ in range(count)])
+
+
+def draw_offsets(length: int, count: int, rng: np.random.Generator) -> Ints:
+    """Offsets that are uniform on 1 to ``length`` - 1."""
+    return np.array([rng.integers(1, length) for _ in range(count)])
 
 
 def shift(pair: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """y rotated against x, by an offset uniform on 1 to N - 1."""
+    """y rotated against x."""
     x, y = pair
-    return np.array([(x, np.roll(y, rng.integers(1, len(y)))) for _ in range(count)])
+    return np.array([(x, np.roll(y, offset)) for offset in draw_offsets(len(y), count, rng)])
+
+
+def phase(series: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """The same values, in the order of Gaussian series with the correlations of their ranks.
+
+    Each series becomes normal scores, and each coefficient of their cosine transforms takes one
+    random sign in all the series. Unlike a Fourier transform, this does not join the two ends.
+    """
+    n, ordered = series.shape[1], np.sort(series)
+    normal = ndtri((np.arange(n) + 0.5) / n)[None]
+    tied = np.flatnonzero((ordered[:, 1:] == ordered[:, :-1]).any(axis=1))
+    scores, out = np.empty(series.shape), np.empty((count, *series.shape))
+    np.put_along_axis(scores, np.argsort(series), normal, axis=1)
+    coefficients = fft.dct(scores)
+    for surrogate in out:
+        # Drawn also without ties, so that a series' surrogates do not depend on its company.
+        tie_order, signs = rng.permutation(n), rng.choice([-1.0, 1.0], n)
+        if len(tied):
+            ranking = tie_order[np.argsort(series[tied][:, tie_order], kind="stable")]
+            scores[tied[:, None], ranking] = normal
+            coefficients[tied] = fft.dct(scores[tied])
+        np.put_along_axis(surrogate, np.argsort(fft.idct(coefficients * signs)), ordered, axis=1)
+    return out
 
 
 def iaaft(pair: Floats, count: int, rng: np.random.Generator) -> Floats:
@@ -56,15 +85,16 @@ def iaaft(pair: Floats, count: int, rng: np.random.Generator) -> Floats:
         if not active.size:
             break
         order[active] = np.argsort(fft.irfft(turned[improving], n))
-        current = np.empty((len(active), 2, n))
+        current = np.empty((len(active), *pair.shape))
         np.put_along_axis(current, order[active], ordered[None], axis=2)
-    out = np.empty((count, 2, n))
+    out = np.empty((count, *pair.shape))
     np.put_along_axis(out, order, np.sort(pair)[None], axis=2)
     return out
 
 
 NULLS: dict[str, Callable[[Floats, int, np.random.Generator], Floats]] = {
     "shuffle": shuffle,
+    "phase": phase,
     "iaaft": iaaft,
     "shift": shift,
 }

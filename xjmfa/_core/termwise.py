@@ -7,8 +7,8 @@ from xjmfa._core.arrays import Floats
 BLOCK_ENTRIES = 2**17
 
 
-def termwise_moments(logs: Floats, orders: Floats) -> Floats:
-    """ln sum exp(a u + b v), and the means of u and v under those weights, as (3, cell).
+def termwise_moments(logs: Floats, weights: Floats | float, orders: Floats) -> Floats:
+    """ln sum weights exp(a u + b v), and the means of u and v under those terms, as (3, cell).
 
     ``logs`` is (2, box), without NaN, and ``orders`` is (cell, 2).
     """
@@ -18,7 +18,7 @@ def termwise_moments(logs: Floats, orders: Floats) -> Floats:
         cells = slice(start, start + block)
         exponents = orders[cells] @ logs
         peak = exponents.max(axis=1)
-        terms = np.exp(exponents - peak[:, None])
+        terms = weights * np.exp(exponents - peak[:, None])
         total = terms.sum(axis=1)
         out[0, cells], out[1:, cells] = np.log(total) + peak, logs @ terms.T / total
     return out

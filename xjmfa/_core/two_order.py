@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xjmfa._core.arrays import Arrays, Floats, Ints
-from xjmfa._core.boxes import Boxes
-from xjmfa._core.moments import joint_moments, log_cumulants
-from xjmfa._core.regression import fit_lines, fit_slopes
+from xjmfa._core.arrays import Arrays, Floats, Ints, PairProducts
+from xjmfa._core.boxes import Boxes, Sample
+from xjmfa._core.cumulants import log_cumulants
+from xjmfa._core.moments import joint_moments
+from xjmfa._core.regression import fit_lines, fit_slopes, mean_over_scales
 from xjmfa._core.scratch import scratch
-
-CUMULANTS = ("c20", "c02", "c11")
 
 
 @dataclass(frozen=True)
@@ -22,31 +21,33 @@ class Scaling:
     n_empty: Ints  # (pair, scale)
 
 
-def measure_scaling(series: Floats, pairs: Ints, boxes: Boxes, a: Floats, b: Floats) -> Scaling:
-    """Moments of ``series`` (series, time) at the half-orders a = p/2 and b = q/2.
+def measure_scaling(sample: Sample, pairs: Ints, boxes: Boxes, a: Floats, b: Floats) -> Scaling:
+    """Moments at the half-orders a = p/2 and b = q/2; without orders, the cumulants alone.
 
     The moments are scratch space: use or copy them before the next call.
     """
-    n, shape = series.shape[1], (len(pairs), len(boxes.scales))
+    shape, products = (len(pairs), len(boxes.scales)), PairProducts(pairs)
     moments = scratch("moments", 3, *shape, len(a), len(b))
-    moments[:, :, len(boxes.fitting(n)) :] = np.nan
     cumulants = np.full((3, *shape), np.nan)
-    n_empty = np.zeros(shape, np.int64)
-    for k, logs in enumerate(boxes.logs(series)):
-        _, cumulants[:, :, k], support = log_cumulants(logs, pairs)
-        n_empty[:, k] = logs.shape[1] - support
+    n_empty, skipped = np.zeros(shape, np.int64), np.ones(shape[1], bool)
+    for k, level in enumerate(boxes.levels(sample)):
+        if not level.logs.size:
+            continue
+        _, cumulants[:, :, k], support = log_cumulants(level.logs, products, level.weights)
+        n_empty[:, k], skipped[k] = level.logs.shape[1] - support, False
         if moments.size:
-            weight = n / boxes.scales[k] / logs.shape[1]
-            joint_moments(logs, pairs, a, b, np.log(weight), moments[:, :, k])
+            joint_moments(level, pairs, a, b, moments[:, :, k])
+    moments[:, :, skipped] = np.nan
     return Scaling(moments, cumulants, n_empty)
 
 
 def fit_exponents(moments: Floats, scales: Ints, a: Floats, b: Floats) -> Arrays:
-    """tau, alpha_x, alpha_y, f, r2 and tau_stderr, each (pair, a, b)."""
+    """tau, alpha_x, alpha_y, f, r2, tau_stderr and n_effective, each (pair, a, b)."""
     flat = moments.reshape(*moments.shape[:3], -1)
     grid = (-1, len(a), len(b))
     tau, r2, stderr = (values.reshape(grid) for values in fit_lines(flat[0], scales))
     alpha_x, alpha_y = (fit_slopes(values, scales).reshape(grid) for values in flat[1:])
+    log_chi, log_x, log_y = (mean_over_scales(values, scales).reshape(grid) for values in flat)
     return {
         "tau": tau,
         "alpha_x": alpha_x,
@@ -54,6 +55,7 @@ def fit_exponents(moments: Floats, scales: Ints, a: Floats, b: Floats) -> Arrays
         "f": legendre_transform(tau, alpha_x, alpha_y, a, b),
         "r2": r2,
         "tau_stderr": stderr,
+        "n_effective": np.exp(-legendre_transform(log_chi, log_x, log_y, a, b)),
     }
 
 
@@ -65,11 +67,3 @@ def legendre_transform(
     transform += b * along_y
     transform -= value
     return transform
-
-
-def fit_cumulants(cumulants: Floats, scales: Ints) -> Arrays:
-    """c20, c02, c11 and rho_mf, each (pair)."""
-    c20, c02, c11 = fit_slopes(cumulants.transpose(1, 2, 0), scales).T
-    multifractal = (c20 < -1e-12) & (c02 < -1e-12)
-    rho = -c11 / np.sqrt(np.where(multifractal, c20 * c02, np.nan))
-    return {"c20": c20, "c02": c02, "c11": c11, "rho_mf": rho}

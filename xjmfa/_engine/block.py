@@ -1,88 +1,74 @@
 """What one task does: a job over some pairs, windows and broadcast cells."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from math import prod
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from xjmfa._core.arrays import Arrays, Bools, Floats, Ints, equal_rows, renumber
+from xjmfa._core.arrays import Arrays, Floats, Ints, renumber
+from xjmfa._core.boxes import Sample
 from xjmfa._core.threads import single_blas_thread
-from xjmfa._schema import FEW_OBSERVATIONS, FEW_SCALES, INTEGERS, OK, dtype_of
+from xjmfa._engine.calendars import Calendar, shared_calendars
+from xjmfa._engine.job import Job
+from xjmfa._engine.tiles import cut_tiles
+from xjmfa._input.intake import Stretch
+from xjmfa._input.request import Request
+from xjmfa._schema import FEW_OBSERVATIONS, INTEGERS, OK
 
 
-@dataclass(frozen=True)
-class Job:
-    """An analysis, as the engine sees it.
+class Spans(NamedTuple):
+    """The windows of a block."""
 
-    ``compute`` takes series without gaps (series, time) and pairs of them (pair, 2). It returns
-    an array (pair, ...) for each variable, and under "fitted" whether each pair had enough scales.
+    starts: Ints
+    stops: Ints
+    least_observations: Floats
+
+    @property
+    def extent(self) -> tuple[int, int]:
+        """The positions that hold them all; periods need not be in order."""
+        return int(self.starts.min()), int(self.stops.max())
+
+
+def spans_of(request: Request, parts: list[slice]) -> list[Spans]:
+    windows = request.windows
+    least = windows.least_observations(request.arguments.min_coverage)
+    return [Spans(windows.starts[part], windows.stops[part], least[part]) for part in parts]
+
+
+def fill_block(job: Job, stretch: Stretch, members: Ints, spans: Spans, out: Arrays) -> None:
+    """Analyse ``stretch`` (..., series, time) into ``out``, each (..., pair, window, ...).
+
+    ``members`` holds the rows of each pair's x, y and drivers.
     """
-
-    compute: Callable[[Floats, Ints], Arrays]
-    variables: dict[str, tuple[str, ...]]  # the dimensions that follow pair and window
-    grids: dict[str, Any]  # their coordinates
-    attrs: dict[str, Any]
-    seconds: float  # a rough cost of one pair in one window, to size the tasks
-    batch: int  # the most pairs to hand to compute at once
-
-    def shapes(self) -> dict[str, tuple[int, ...]]:
-        """The shape, for one pair in one window, of each variable of the result."""
-        own = {n: tuple(len(self.grids[d]) for d in dims) for n, dims in self.variables.items()}
-        return {**own, "n_obs": (), "status": ()}
-
-    def cell_bytes(self) -> int:
-        return sum(prod(shape) * dtype_of(name).itemsize for name, shape in self.shapes().items())
-
-    def allocate(self, shape: tuple[int, ...]) -> Arrays:
-        """Unfilled outputs whose leading ``shape`` is (..., pair, window)."""
-        return {n: np.empty(shape + own, dtype_of(n)) for n, own in self.shapes().items()}
-
-
-def fill_block(
-    job: Job, values: Floats, pairs: Ints, starts: Ints, stops: Ints, min_obs: float, out: Arrays
-) -> None:
-    """Analyse ``values`` (..., series, time) into ``out``, each (..., pair, window, ...)."""
-    cells, n_series = values.shape[:-2], values.shape[-2]
+    *cells, n_series, length = stretch.values.shape
+    shape = (*cells, len(members))
     # The series of all the broadcast cells form one long panel, and so share work too.
-    flat = values.reshape(-1, values.shape[-1])
-    all_pairs = (pairs + n_series * np.arange(prod(cells))[:, None, None]).reshape(-1, 2)
+    lead = None if stretch.lead is None else stretch.lead.reshape(-1, 2)
+    stretch = stretch._replace(values=stretch.values.reshape(-1, length), lead=lead)
+    members = (members + n_series * np.arange(prod(cells))[:, None, None]).reshape(prod(shape), -1)
+
+    def store(rows: Ints, window: int, values: Arrays) -> None:
+        where = (*np.unravel_index(rows, shape), np.array(window))
+        for name, array in out.items():
+            array[where] = values.get(name, 0 if name in INTEGERS else np.nan)
+
     with single_blas_thread():
-        for window, (start, stop) in enumerate(zip(starts, stops, strict=True)):
-            inside = flat[:, start:stop]
-            for valid, members in _sharing_times(inside, all_pairs):
-                for first in range(0, len(members), job.batch):
-                    batch = members[first : first + job.batch]
-                    found = _analyse(job, inside, valid, all_pairs[batch], min_obs)
-                    where: Any = (*np.unravel_index(batch, (*cells, len(pairs))), window)
-                    for name, array in out.items():
-                        array[where] = found.get(name, 0 if name in INTEGERS else np.nan)
+        for window, (start, stop, least) in enumerate(zip(*spans, strict=True)):
+            for calendar, group in shared_calendars(stretch.between(start, stop), members):
+                counted = {"n_obs": np.array(calendar.n_obs)}
+                if calendar.n_obs < least:
+                    store(group, window, counted | {"status": np.array(FEW_OBSERVATIONS)})
+                    continue
+                for tile in cut_tiles(members[group, :2], job):
+                    rows = group[tile]
+                    store(rows, window, counted | _analyse(job, calendar, members[rows]))
 
 
-def _sharing_times(series: Floats, pairs: Ints) -> Iterator[tuple[Bools, Ints]]:
-    """Groups of pairs whose series both have values at the same times, with those times."""
-    masks: list[Bools] = []
-    kind = np.empty(len(series), np.int64)
-    for mask, rows in equal_rows(~np.isnan(series)):
-        kind[rows] = len(masks)
-        masks.append(mask)
-    kinds, inverse = np.unique(kind[pairs] @ [len(masks), 1], return_inverse=True)
-    joint = np.array([masks[k // len(masks)] & masks[k % len(masks)] for k in kinds])
-    for valid, same in equal_rows(joint):
-        yield valid, np.flatnonzero(np.isin(inverse, same))
-
-
-def _analyse(job: Job, series: Floats, valid: Bools, pairs: Ints, min_obs: float) -> Arrays:
-    n_obs = np.array(np.count_nonzero(valid))
-    if n_obs < min_obs:
-        return {"n_obs": n_obs, "status": np.array(FEW_OBSERVATIONS)}
-    used, pairs = renumber(pairs)
-    if len(used) < len(series):
-        series = series[used]
-    found = job.compute(series if valid.all() else series.compress(valid, axis=1), pairs)
-    fitted = found.pop("fitted")
-    for name in job.variables:
-        if name not in INTEGERS:
-            found[name][~fitted] = np.nan
-    return {**found, "n_obs": n_obs, "status": np.where(fitted, OK, FEW_SCALES)}
+def _analyse(job: Job, calendar: Calendar, members: Ints) -> Arrays:
+    used, pairs = renumber(members[:, :2])
+    drivers = calendar.take(members[0, 2:])[None] if members.shape[1] > 2 else None
+    values = job.compute(Sample(calendar.take(used), drivers, calendar.present), pairs)
+    if (failed := values["status"] != OK).any():
+        for name in job.variables.keys() - INTEGERS:
+            values[name][failed] = np.nan
+    return values

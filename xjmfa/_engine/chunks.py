@@ -1,12 +1,14 @@
 """How a result is cut into tasks."""
 
+import sys
 from collections.abc import Hashable, Mapping
 from itertools import pairwise
 from math import ceil, prod
-from typing import Any
 
 from xjmfa._arguments import is_whole
+from xjmfa._engine.job import Job
 from xjmfa._errors import XjmfaError
+from xjmfa._input.request import Request
 from xjmfa._wording import listing, size_text
 
 # A task's output and input stay under this, and its work under that.
@@ -16,19 +18,28 @@ TASK_SECONDS = 5.0
 # overhead. None of this depends on the machine, so a save can resume on another one.
 MIN_TASKS = 24
 MIN_SECONDS = 0.04
-# The working memory of the pairs that share their series' factors.
-BATCH_BYTES = 72 * 2**20
+# A task repeats the work on its series, so it gets pairs enough to outweigh that this many times.
+PAIRS_OVER_SERIES = 20
 # The most that is ever allocated for one result.
 MEMORY_LIMIT = 4 * 2**30
 
 
-def cells_per_task(n_cells: int, cell_bytes: float, cell_seconds: float) -> int:
+def cells_per_task(request: Request, job: Job) -> int:
     """How many pair-windows to put in a task."""
-    shared = max(n_cells / MIN_TASKS, MIN_SECONDS / cell_seconds)
-    return max(1, int(min(TASK_BYTES / cell_bytes, TASK_SECONDS / cell_seconds, shared)))
+    n_pairs, n_series = len(request.panel.pairing), len(request.panel.names)
+    n_cells = n_pairs * len(request.windows.starts) * prod(request.panel.sizes.values())
+    series_each = min(2, n_series / n_pairs)
+    per_series = 0 if job.per_series is None else job.per_series.seconds
+    seconds = job.per_pair.seconds + series_each * per_series
+    cell_bytes = job.cell_bytes() + 8 * request.windows.length * series_each
+
+    sharing = PAIRS_OVER_SERIES * n_series * per_series / job.per_pair.seconds
+    sharing = min(sharing, n_pairs) if n_pairs > n_series else 1
+    wanted = max(n_cells / MIN_TASKS, MIN_SECONDS / seconds, sharing)
+    return max(1, int(min(TASK_BYTES / cell_bytes, TASK_SECONDS / seconds, wanted)))
 
 
-def plan_chunks(sizes: dict[Hashable, int], chunks: Any, budget: int) -> list[list[slice]]:
+def plan_chunks(sizes: Mapping[Hashable, int], chunks: object, budget: int) -> list[list[slice]]:
     """The slices along each of ``sizes`` (..., pair, window), for about ``budget`` cells a task."""
     given = {} if chunks is None or (isinstance(chunks, str) and chunks == "auto") else chunks
     if not isinstance(given, Mapping):
@@ -54,16 +65,20 @@ def plan_chunks(sizes: dict[Hashable, int], chunks: Any, budget: int) -> list[li
     ]
 
 
-def check_table(table_size: int) -> None:
+def memory_limit() -> int:
+    """``MEMORY_LIMIT``, or half of what the system allows this process if that is less."""
+    if sys.platform == "win32":
+        return MEMORY_LIMIT
+    import resource
+
+    allowed = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return min([MEMORY_LIMIT, *(size // 2 for size in allowed if size > 0)])
+
+
+def check_table(floats: float) -> None:
     """Refuse a grid on which a single pair needs too many floats."""
-    if 8 * table_size > MEMORY_LIMIT:
+    if 8 * floats > memory_limit():
         raise XjmfaError(
-            f"One pair in one window would need {size_text(8 * table_size)} of memory, over the "
-            f"limit of {size_text(MEMORY_LIMIT)}. Use a coarser grid of orders, or fewer scales."
+            f"One pair in one window would need {size_text(8 * floats)} of memory, over the "
+            f"limit of {size_text(memory_limit())}. Use a coarser grid of orders, or fewer scales."
         )
-
-
-def pairs_per_batch(table_size: int, length: float) -> int:
-    """How many pairs to work on at once, if each needs a table of ``table_size`` floats."""
-    check_table(table_size)
-    return max(1, int(BATCH_BYTES / (8 * (table_size + 4 * length))))

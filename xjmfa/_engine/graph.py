@@ -3,23 +3,28 @@
 input    a group of series over the times of some windows, with its values checked
 block    the job on some pairs and windows; it needs only the inputs of those
 NAME     one variable, taken out of each block
+
+Dask's own tools do not serve here. Indexing the data by pair would copy each series once for each
+partner, and rolling windows would copy it again for each window that holds it.
 """
 
 from collections.abc import Sequence
 from itertools import product
-from math import ceil
+from math import ceil, prod
 from operator import getitem
-from typing import Any
+from typing import NamedTuple
 
 import dask.array as da
 import numpy as np
 from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import DataNode, Task, TaskRef
+from dask.typing import Key
 
 from xjmfa._core.arrays import Arrays, Floats, Ints, renumber
-from xjmfa._engine.block import Job, fill_block
-from xjmfa._input.labels import Labels
+from xjmfa._engine.block import Spans, fill_block, spans_of
+from xjmfa._engine.job import Job
+from xjmfa._input.intake import Intake, Stretch, join_stretches
 from xjmfa._input.request import Request
 from xjmfa._schema import dtype_of
 from xjmfa._version import __version__
@@ -28,26 +33,55 @@ INPUT_PREFIX = "xjmfa-input-"
 # Between inputs and blocks. Schedulers slow down with the number of edges.
 MAX_EDGES = 100_000
 
+Layer = dict[Key, Task | DataNode]
+
+
+class _Wiring(NamedTuple):
+    """How one slice of the pairs finds its series among the inputs."""
+
+    groups: list[int]  # the inputs that hold them
+    rows: Ints  # where they stand once those inputs are joined
+    members: Ints  # each pair's x, y and drivers, as indices into ``rows``
+
+
+def lazy_variables(request: Request, job: Job, slices: list[list[slice]]) -> dict[str, da.Array]:
+    """A Dask array for each variable, cut as ``slices`` along (..., pair, window)."""
+    *cell_slices, pair_slices, window_slices = slices
+    members, spans = request.panel.pairing.members, spans_of(request, window_slices)
+
+    # Series travel in groups. One input for each series would give a market of 500 assets
+    # millions of edges; one for all would send every worker the whole market.
+    needs = [renumber(members[part]) for part in pair_slices]
+    blocks_each = len(window_slices) * prod(map(len, cell_slices))
+    firsts = _group_starts([used for used, _ in needs], blocks_each)
+    sizes = np.diff(firsts, append=len(request.panel.names))
+    wirings = [_wire(used, renumbered, firsts, sizes) for used, renumbered in needs]
+    source = _source(request, cell_slices, sizes)
+
+    # The names change with everything that the values depend on: Dask reuses what it knows by name.
+    token = tokenize(source.name, request.intake, members, spans, job, slices, __version__)
+    input_name, block_name = INPUT_PREFIX + token, f"xjmfa-block-{token}"
+    inputs = _input_layer(input_name, source, request.intake, spans)
+    blocks: Layer = {}
+    for cell in np.ndindex(source.numblocks[:-2]):
+        for (k, wiring), (w, span) in product(enumerate(wirings), enumerate(spans)):
+            key = (block_name, *cell, k, w)
+            needed = [TaskRef((input_name, *cell, group, w)) for group in wiring.groups]
+            blocks[key] = Task(key, _compute_block, job, wiring, span, *needed)
+
+    graph = source.__dask_graph__()
+    assert isinstance(graph, HighLevelGraph)
+    graph = HighLevelGraph(
+        {**graph.layers, input_name: inputs, block_name: blocks},
+        {**graph.dependencies, input_name: {source.name}, block_name: {input_name}},
+    )
+    # Each chunk of this array is a dict of all the variables, since one pass makes them all.
+    whole = da.Array(graph, block_name, tuple(map(_lengths, slices)), dtype=object)
+    return {name: _variable(whole, name, shape, token) for name, shape in job.shapes().items()}
+
 
 def _lengths(slices: list[slice]) -> tuple[int, ...]:
     return tuple(part.stop - part.start for part in slices)
-
-
-def _cut_input(
-    places: Labels, offsets: list[int], times: slice, signed: bool, *chunks: Floats
-) -> Floats:
-    values = (chunks[0] if len(chunks) == 1 else np.concatenate(chunks, axis=-1))[..., times]
-    places.check(values, offsets, signed)
-    return values
-
-
-def _compute_block(
-    job: Job, rows: Ints, pairs: Ints, starts: Ints, stops: Ints, min_obs: float, *inputs: Floats
-) -> Arrays:
-    values = np.concatenate(inputs, axis=-2)[..., rows, :]
-    out = job.allocate((*values.shape[:-2], len(pairs), len(starts)))
-    fill_block(job, values, pairs, starts, stops, min_obs, out)
-    return out
 
 
 def _group_starts(needs: list[Ints], blocks_each: int) -> Ints:
@@ -62,71 +96,63 @@ def _group_starts(needs: list[Ints], blocks_each: int) -> Ints:
     return starts[:: min(ceil(sum(counts) * blocks_each / MAX_EDGES), max(counts))]
 
 
+def _wire(used: Ints, members: Ints, firsts: Ints, sizes: Ints) -> _Wiring:
+    groups, group_of = np.unique(np.searchsorted(firsts, used, "right") - 1, return_inverse=True)
+    # Joining closes up the groups that are left out, so each series moves as its group does.
+    joined_firsts = np.cumsum(sizes[groups]) - sizes[groups]
+    return _Wiring(groups.tolist(), used + (joined_firsts - firsts[groups])[group_of], members)
+
+
 def _source(request: Request, cell_slices: Sequence[list[slice]], sizes: Ints) -> da.Array:
-    values = request.panel.values()
+    """The data (..., series, time), with one chunk for each slice of cells and group of series."""
     leading = (*map(_lengths, cell_slices), tuple(sizes.tolist()))
-    if isinstance(values, da.Array):
-        return values.rechunk(dict(enumerate(leading)))
-    return da.from_array(values, chunks=(*leading, ceil(request.windows.length)))
+    if request.stretch is not None:
+        length = -1 if request.intake.looks_back else ceil(request.windows.length)
+        return da.from_array(request.stretch.values, chunks=(*leading, length))
+    # Time keeps the user's chunks, so that a window reads only those that it touches. Prices are
+    # the exception: a return starts from the last price, which may lie in any earlier chunk.
+    chunks = (*leading, -1) if request.intake.looks_back else leading
+    return request.panel.lazy_values().rechunk(dict(enumerate(chunks)))
 
 
-def lazy_variables(request: Request, job: Job, slices: list[list[slice]]) -> dict[str, da.Array]:
-    """A Dask array for each variable, cut as ``slices`` along (..., pair, window)."""
-    panel, windows = request.panel, request.windows
-    *cell_slices, pair_slices, window_slices = slices
-    cells = list(product(*(range(len(along)) for along in cell_slices)))
-    needs = [renumber(panel.pairs[part]) for part in pair_slices]
-    firsts = _group_starts([used for used, _ in needs], len(window_slices) * len(cells))
-    sizes = np.diff(firsts, append=len(panel.names))
-
-    source, places = _source(request, cell_slices, sizes), panel.places()
-    token = tokenize(
-        source.name, places, panel.pairs, windows, request.min_obs, job, slices, __version__
-    )
-    input_name, block_name = INPUT_PREFIX + token, f"xjmfa-block-{token}"
-    places_key = f"xjmfa-places-{token}"
-    inputs: dict[Any, Any] = {places_key: DataNode(places_key, places)}
-    blocks: dict[Any, Any] = {}
-
-    # For each slice of pairs: the groups that it needs, and its series' rows once they are joined.
-    joined = []
-    for used, pairs in needs:
-        groups, at = np.unique(np.searchsorted(firsts, used, "right") - 1, return_inverse=True)
-        shifts = np.cumsum(sizes[groups]) - sizes[groups] - firsts[groups]
-        joined.append((groups.tolist(), used + shifts[at], pairs))
-
-    bounds = np.cumsum([0, *source.chunks[-1]])
-    for cell, (w, part) in product(cells, enumerate(window_slices)):
-        start, stop = int(windows.starts[part][0]), int(windows.stops[part].max())
+def _input_layer(name: str, source: da.Array, intake: Intake, spans: list[Spans]) -> Layer:
+    """A task for each slice of cells, group of series and slice of windows."""
+    # The labels can be long, so they stand in the graph once.
+    intake_key = name.replace(INPUT_PREFIX, "xjmfa-intake-")
+    layer: Layer = {intake_key: DataNode(intake_key, intake)}
+    *corners, bounds = (np.cumsum([0, *sizes]).tolist() for sizes in source.chunks)
+    for w, span in enumerate(spans):
+        start, stop = span.extent
         first, last = (np.searchsorted(bounds, [start, stop - 1], "right") - 1).tolist()
-        times = slice(int(start - bounds[first]), int(stop - bounds[first]))
-        corner = [along[i].start for along, i in zip(cell_slices, cell, strict=True)]
-        refs = []
-        for g in range(source.numblocks[-2]):
-            key = (input_name, *cell, g, w)
-            chunks = [TaskRef((source.name, *cell, g, t)) for t in range(first, last + 1)]
-            offsets = [*corner, int(firsts[g]), start]
-            inputs[key] = Task(
-                key, _cut_input, TaskRef(places_key), offsets, times, request.signed, *chunks
-            )
-            refs.append(TaskRef(key))
-        spans = windows.starts[part] - start, windows.stops[part] - start, request.min_obs
-        for k, (groups, rows, pairs) in enumerate(joined):
-            key = (block_name, *cell, k, w)
-            needed = [refs[g] for g in groups]
-            blocks[key] = Task(key, _compute_block, job, rows, pairs, *spans, *needed)
+        for index in np.ndindex(source.numblocks[:-1]):
+            key = (name, *index, w)
+            corner = [*(along[k] for along, k in zip(corners, index, strict=True)), bounds[first]]
+            chunks = [TaskRef((source.name, *index, t)) for t in range(first, last + 1)]
+            layer[key] = Task(key, _cut_input, TaskRef(intake_key), corner, start, stop, *chunks)
+    return layer
 
-    graph = source.__dask_graph__()
-    assert isinstance(graph, HighLevelGraph)
-    graph = HighLevelGraph(
-        {**graph.layers, input_name: inputs, block_name: blocks},
-        {**graph.dependencies, input_name: {source.name}, block_name: {input_name}},
-    )
-    whole = da.Array(graph, block_name, tuple(map(_lengths, slices)), dtype=object)
-    return {name: _variable(whole, name, shape, token) for name, shape in job.shapes().items()}
+
+def _cut_input(
+    intake: Intake, corner: list[int], start: int, stop: int, *chunks: Floats
+) -> Stretch:
+    values = chunks[0] if len(chunks) == 1 else np.concatenate(chunks, axis=-1)
+    # Only what is used is checked: a bad value outside these windows does not concern them.
+    begin = corner[-1] if intake.looks_back else start
+    values = values[..., begin - corner[-1] : stop - corner[-1]]
+    return intake.accept(values, [*corner[:-1], begin]).between(start, stop)
+
+
+def _compute_block(job: Job, wiring: _Wiring, spans: Spans, *inputs: Stretch) -> Arrays:
+    stretch = join_stretches(inputs)
+    if len(wiring.rows) < stretch.values.shape[-2]:
+        stretch = stretch.select((..., wiring.rows))
+    out = job.allocate((*stretch.values.shape[:-2], len(wiring.members), len(spans.starts)))
+    fill_block(job, stretch, wiring.members, spans, out)
+    return out
 
 
 def _variable(blocks: da.Array, name: str, shape: tuple[int, ...], token: str) -> da.Array:
+    """One variable of each block, with its own dimensions in a single chunk."""
     ndim = blocks.ndim + len(shape)
     return da.blockwise(
         getitem,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from xjmfa._core.arrays import Array
 from xjmfa._errors import XjmfaError
 from xjmfa._wording import label_text, listing
 
@@ -31,14 +32,16 @@ def is_calendar(index: pd.Index) -> bool:
 
 
 def find_time(
-    data: xr.Dataset | xr.DataArray, dim: Hashable | None, across: Hashable | None = None
+    data: xr.Dataset | xr.DataArray, dim: object, across: Hashable | None = None
 ) -> Hashable:
     """``dim``; else "time"; else the only dimension of dates; else the only dimension."""
     dims = [name for name in data.dims if name != across]
+    if isinstance(dim, list) and len(dim) == 1:
+        dim = dim[0]
     if dim is not None:
         if dim not in dims:
             raise XjmfaError(f"`dim={dim!r}` is not among the dimensions {listing(dims)}.")
-        return dim
+        return dims[dims.index(dim)]
     if "time" in dims:
         return "time"
     dated = [d for d in dims if d in data.indexes and is_calendar(plain_labels(data.indexes[d]))]
@@ -46,6 +49,22 @@ def find_time(
         if len(found) == 1:
             return found[0]
     raise XjmfaError(f"Name the time dimension with `dim=`. The dimensions are: {listing(dims)}.")
+
+
+def field_axes(
+    data: xr.Dataset, dim: object, across: Hashable | None
+) -> dict[Hashable, Array] | None:
+    """If ``dim`` names a field, the labels along each of its two dimensions."""
+    if not isinstance(dim, list | tuple) or len(dim) == 1 or dim in list(data.dims):
+        return None
+    if len(dim) != 2 or dim[0] == dim[1]:
+        raise XjmfaError(f"`dim=` names the time, or two dimensions of a field, not {dim!r}.")
+    axes = {name: data.get_index(name) for name in (find_time(data, d, across) for d in dim)}
+    for name, index in axes.items():
+        # A mirrored field has the same spectrum, but a scrambled one does not.
+        if not (index.is_monotonic_increasing or index.is_monotonic_decreasing):
+            raise XjmfaError(f"The labels of {name!r} are not in order. Sort the field by them.")
+    return {name: index.values for name, index in axes.items()}
 
 
 def order_in_time(data: Data, dim: Hashable) -> Data:

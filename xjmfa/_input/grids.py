@@ -1,7 +1,6 @@
 """Grids of orders and scales."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,7 +38,7 @@ def orders(start: float, stop: float, step: float) -> Floats:
     return check_orders("orders", start + step * np.arange(int(steps) + 1))
 
 
-def _numbers(name: str, values: Any, most: int) -> Floats:
+def _numbers(name: str, values: object, most: int) -> Floats:
     if isinstance(values, range) and len(values) > most:
         values = values[: most + 1]
     try:
@@ -73,14 +72,6 @@ def check_scales(values: ArrayLike) -> Ints:
             f"`scales=` counts samples: it takes whole numbers from 1 up, not {grid[wrong][0]:g}."
         )
     return np.unique(grid.round().astype(np.int64))
-
-
-def default_scales(length: float, calendar: bool) -> Ints:
-    """Three scales an octave, from 8 to an eighth of ``length``."""
-    scales = np.round(8 * 2 ** (np.arange(150) / 3)).astype(np.int64)
-    if not calendar and length >= 256 and math.frexp(length)[0] == 0.5:
-        scales = scales[::3]  # cascades are exact on powers of two alone
-    return scales[scales <= length / 8]
 
 
 def describe_grid(grid: Floats | Ints) -> str:

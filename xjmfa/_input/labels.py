@@ -1,53 +1,45 @@
-"""Naming the series and the time of a bad value."""
+"""Naming the series and the place of a value."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from xjmfa._core.arrays import Bools, Floats
-from xjmfa._errors import Remedy, XjmfaError
+from xjmfa._core.arrays import Array, Bools, Floats
 from xjmfa._wording import label_text
+
+MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
 class Labels:
-    """The labels of an array (..., series, time)."""
+    """The labels of an array (..., series, time), or of fields (..., series, cell)."""
 
-    dims: tuple[Hashable, ...]
-    labels: tuple[NDArray[Any], ...]
+    cells: dict[Hashable, Array]  # along the leading dimensions
+    series: Sequence[str]
+    places: dict[Hashable, Array]  # along time, or along the two dimensions of a field
 
-    def describe(self, wrong: Bools, values: Floats, offsets: Sequence[int]) -> str:
-        """The first wrong value of each series, in a block that begins at ``offsets``."""
+    def place(self, position: int) -> str:
+        along = list(self.places.values())
+        if len(along) == 1:
+            return label_text(along[0][position])
+        at = np.unravel_index(position, [len(labels) for labels in along])
+        named = zip(self.places, along, at, strict=True)
+        return ", ".join(f"{dim} {label_text(labels[k])}" for dim, labels, k in named)
+
+    def cell(self, index: Sequence[int]) -> str:
+        """The labels at ``index`` of the leading dimensions, each after a comma."""
+        named = zip(self.cells.items(), index, strict=True)
+        return "".join(f", {dim} {label_text(labels[k])!r}" for (dim, labels), k in named)
+
+    def describe(self, wrong: Bools, values: Floats, corner: Sequence[int]) -> str:
+        """The first wrong value of each series, in a block that begins at ``corner``."""
         rows = np.argwhere(wrong.any(axis=-1))
-        found = []
-        for row in rows[:5]:
-            position = (*row, wrong[tuple(row)].argmax())
-            *others, series, time = (
-                label_text(labels[offset + i])
-                for labels, offset, i in zip(self.labels, offsets, position, strict=True)
-            )
-            cell = "".join(f", {d} {label!r}" for d, label in zip(self.dims, others, strict=True))
-            found.append(f"{series!r} is {values[position]:g} at {time}{cell}")
-        rest = f"; and so on in {len(rows) - 5:,} more series" if len(rows) > 5 else ""
-        return "; ".join(found) + rest
-
-    def check(self, values: Floats, offsets: Sequence[int], signed: bool) -> None:
-        """Refuse infinite values and, unless ``signed``, negative ones."""
-        if (wrong := np.isinf(values)).any():
-            raise XjmfaError(
-                f"Values must be finite, but {self.describe(wrong, values, offsets)}. Set them to "
-                "NaN. If they are returns of a zero price, analyse the prices, with "
-                "`input='prices'` and `invalid='drop'`."
-            )
-        if not signed and (wrong := values < 0).any():
-            raise XjmfaError(
-                "The partition function takes no negative values, but "
-                f"{self.describe(wrong, values, offsets)}.",
-                remedy=Remedy(
-                    "Use volatility() on prices or abs() on returns, or `method='dfa'`.",
-                    "Use `input='prices'` or `input='returns'`, or `method='dfa'`.",
-                ),
-            )
+        texts = []
+        for row in rows[:MOST_NAMED]:
+            at = (*row, wrong[tuple(row)].argmax())
+            *cell, series, position = np.add(at, corner).tolist()
+            name = self.series[series]
+            texts.append(f"{name!r} is {values[at]:g} at {self.place(position)}{self.cell(cell)}")
+        more = len(rows) - MOST_NAMED
+        return "; ".join(texts) + (f"; and so on in {more:,} more series" if more > 0 else "")

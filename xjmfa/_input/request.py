@@ -1,127 +1,164 @@
 """The arguments that every analysis shares, checked and resolved."""
 
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xjmfa._arguments import check_choice, check_number, check_whole
-from xjmfa._core.boxes import Boxes
+from xjmfa._arguments import check_choice, check_number
+from xjmfa._core.arrays import Attrs, Floats, Ints
+from xjmfa._core.boxes import Boxes, Method
 from xjmfa._core.regression import MIN_SCALES
 from xjmfa._errors import XjmfaError
-from xjmfa._input.grids import check_scales, default_scales
+from xjmfa._input.arguments import Arguments
+from xjmfa._input.clock import earliest_starts
+from xjmfa._input.grids import check_orders, check_scales
+from xjmfa._input.intake import Intake, Stretch
 from xjmfa._input.series import Panel, select_panel
 from xjmfa._input.windows import Windows, make_windows
+from xjmfa.methods._choice import choose_method
 
-MAX_DEGREE = 10
+# A pair skips a default scale of which it has room for fewer boxes.
+MIN_BOXES = 4
 
 
 @dataclass(frozen=True)
 class Request:
-    """What to analyse, how to cut it, and how to run."""
+    """What to analyse, and how to run it."""
 
+    arguments: Arguments
+    method: Method
     panel: Panel
+    intake: Intake
     windows: Windows
-    boxes: Boxes
-    min_coverage: float
-    chunks: Any
-    progress: bool | None
+    stretch: Stretch | None  # all the data, checked, if it is in memory
 
     @property
-    def signed(self) -> bool:
-        """Whether the method takes negative values."""
-        return self.boxes.method != "pf"
+    def lazy(self) -> bool:
+        """Whether the result is."""
+        return self.stretch is None or self.arguments.chunks is not None
 
-    @property
-    def min_obs(self) -> float:
-        if self.windows.window is None:
-            return 1
-        return max(1, round(self.min_coverage * self.windows.length, 6))
+    def orders(self, name: str, values: ArrayLike | None) -> Floats:
+        """The user's grid of p or q, or the method's default."""
+        method = self.method
+        grid = method.default_orders() if values is None else check_orders(name, values)
+        if grid[0] <= method.diverges_at:
+            raise XjmfaError(
+                f"The sums of `method={method.name!r}` diverge at orders of "
+                f"{method.diverges_at:g} and below, but `{name}=` has {grid[0]:g}."
+            )
+        return grid
 
-    @property
-    def n_boxes(self) -> float:
-        """About how many boxes a series has in a window, over all scales."""
-        return 2 * self.windows.length * float((1 / self.boxes.scales).sum())
+    def boxes(self) -> Boxes:
+        """The method at the user's scales, or at its default ones."""
+        method, given, cover = self.method, self.arguments.scales, self.arguments.cover
+        check_choice("cover", cover, ("both", "start", "all"))
+        if method.own_cover and cover not in ("both", method.own_cover):
+            raise XjmfaError(
+                f"`method={method.name!r}` places its own boxes, so it takes no `cover={cover!r}`."
+            )
+        scales = self._default_scales() if given is None else check_scales(given)
+        min_boxes = MIN_BOXES if given is None else 1
+        boxes = Boxes(method, scales, min_boxes, method.own_cover or cover, self.panel.field_shape)
+        self._check_room(boxes)
+        if refusal := method.refusal(scales):
+            raise XjmfaError(refusal)
+        return boxes
 
-    @property
-    def seconds(self) -> float:
-        """A rough cost of the box values of one pair in one window."""
-        per_sample = 2e-8 if self.signed else 2e-9
-        return 2e-4 + per_sample * self.windows.length * len(self.boxes.scales)
+    def _default_scales(self) -> Ints:
+        if (shape := self.panel.field_shape) is not None:
+            return 2 ** np.arange(1, (min(shape) // 8).bit_length())
+        calendar = isinstance(self.windows.window, str)
+        return self.method.default_scales(self.windows.scaled_length, calendar)
 
-    def attrs(self) -> dict[str, Any]:
-        boxes, windows = self.boxes, self.windows
-        attrs: dict[str, Any] = {"method": boxes.method, "cover": boxes.cover}
-        if boxes.method == "dfa":
-            attrs["degree"] = boxes.degree
-        if boxes.method == "dma":
-            attrs["theta"] = boxes.theta
-        attrs["scale_rule"] = "given" if boxes.min_boxes == 1 else "default"
-        if windows.window is not None:
-            attrs["window_length"], attrs["window_step"] = windows.window, windows.step
-            attrs["min_coverage"] = self.min_coverage
+    def _check_room(self, boxes: Boxes) -> None:
+        what, lengths = self.windows.noun, self.windows.stops - self.windows.starts
+        if len(boxes.scales) < MIN_SCALES and boxes.min_boxes > 1:
+            if boxes.field is not None:
+                raise XjmfaError(
+                    f"A field of {boxes.field[0]} by {boxes.field[1]} cells is too small for "
+                    f"{MIN_SCALES} scales: the default ones need 64 by 64. Give `scales=`."
+                )
+            enough = next(
+                n for n in range(2**20) if len(self.method.default_scales(n, True)) >= MIN_SCALES
+            )
+            raise XjmfaError(
+                f"A {what} of {self.windows.scaled_length:g} samples is too short for {MIN_SCALES} "
+                f"scales: the default ones need {enough}. Use a longer {what}, or give smaller "
+                "`scales=`."
+            )
+        if (count := len(boxes.fitting(int(lengths.max())))) < MIN_SCALES:
+            what = what if boxes.field is None else "field"
+            raise XjmfaError(
+                f"A fit needs {MIN_SCALES} scales, but `scales=` has {count} distinct ones that "
+                f"fit a {what} of {lengths.max():,} samples. Give more or smaller scales."
+            )
+
+    def refuse_field(self, reason: str) -> None:
+        if self.panel.field is not None:
+            raise XjmfaError(f"`dim=` names a field of two dimensions, but {reason}.")
+
+    def attrs(self) -> Attrs:
+        arguments = self.arguments
+        attrs: Attrs = {"input": arguments.input, **self.windows.attrs(arguments.min_coverage)}
+        if arguments.input == "prices":
+            attrs["invalid"] = arguments.invalid
+        if arguments.max_gap is not None:
+            attrs["max_gap"] = arguments.max_gap
+        if self.panel.field is not None:
+            attrs["field_dims"] = " ".join(map(str, self.panel.field))
+        if self.panel.notes:
+            attrs["reader_notes"] = self.panel.notes
         return attrs
 
 
-def prepare(
-    data: xr.Dataset | xr.DataArray,
-    *,
-    x: Hashable | None,
-    y: Hashable | None,
-    pairs: Iterable[tuple[Hashable, Hashable]] | None,
-    dim: Hashable | None,
-    across: Hashable | None,
-    scales: ArrayLike | None,
-    window: int | str | None,
-    step: int | str | None,
-    method: str,
-    degree: int,
-    theta: float,
-    cover: str,
-    min_coverage: float,
-    chunks: Any,
-    progress: bool | None,
-    alone: bool = False,
-) -> Request:
-    check_choice("method", method, ("pf", "dfa", "dma"))
-    check_choice("cover", cover, ("both", "start"))
-    degree = check_whole("degree", degree, 0, MAX_DEGREE)
-    theta = check_number("theta", theta, 0, 1)
-    if degree != 1 and method != "dfa":
-        raise XjmfaError(f"`degree=` belongs to `method='dfa'`, not to {method!r}.")
-    if theta != 0.5 and method != "dma":
-        raise XjmfaError(f"`theta=` belongs to `method='dma'`, not to {method!r}.")
-    min_coverage = check_number("min_coverage", min_coverage, 0, 1)
-    panel = select_panel(data, x, y, pairs, dim, across, alone)
-    windows = make_windows(panel.times, window, step)
-    if scales is None:
-        grid, min_boxes = default_scales(windows.length, isinstance(window, str)), 4
-    else:
-        grid, min_boxes = check_scales(scales), 1
-    boxes = Boxes(grid, min_boxes, method, cover, degree, theta)
-    _check_room(boxes, windows)
-    return Request(panel, windows, boxes, min_coverage, chunks, progress)
+def prepare(data: xr.Dataset | xr.DataArray, arguments: Arguments, alone: bool = False) -> Request:
+    """The request of a call. With ``alone``, a single series is paired with itself."""
+    method = choose_method(arguments.method, arguments.degree, arguments.theta)
+    coverage = check_number("min_coverage", arguments.min_coverage, 0, 1)
+    arguments = replace(arguments, min_coverage=coverage)
+    panel = select_panel(data, arguments, method.driver_names(), alone)
+    if panel.field is not None:
+        _check_field(arguments, method)
+    intake = _intake(panel, arguments, method)
+    # Windows lie on the dates of the returns, of which the first price has none.
+    skipped = int(intake.looks_back)
+    windows = make_windows(
+        panel.times[skipped:],
+        arguments.window,
+        arguments.step,
+        arguments.origin,
+        arguments.periods,
+        panel.zone,
+    )
+    stretch = None if panel.lazy else intake.accept(panel.values(), [0] * (len(panel.sizes) + 2))
+    return Request(arguments, method, panel, intake, windows.shifted(skipped), stretch)
 
 
-def _check_room(boxes: Boxes, windows: Windows) -> None:
-    what = "series" if windows.window is None else "window"
-    if len(boxes.scales) < MIN_SCALES and boxes.min_boxes > 1:
-        raise XjmfaError(
-            f"A {what} of {windows.length:g} samples is too short for {MIN_SCALES} scales: the "
-            f"default ones need 104. Use a longer {what}, or give smaller `scales=`."
-        )
-    longest = int(np.max(windows.stops - windows.starts))
-    if (count := len(boxes.fitting(longest))) < MIN_SCALES:
-        raise XjmfaError(
-            f"A fit needs {MIN_SCALES} scales, but `scales=` has {count} distinct ones that fit a "
-            f"{what} of {longest:,} samples. Give more or smaller scales, or a longer {what}."
-        )
-    smallest = {"pf": 1, "dfa": max(3, boxes.degree + 2), "dma": 3}[boxes.method]
-    if boxes.scales[0] < smallest:
-        raise XjmfaError(
-            f"Detrending leaves nothing to measure in a box of {boxes.scales[0]} samples. "
-            f"Give `scales=` from {smallest} up."
-        )
+def _intake(panel: Panel, arguments: Arguments, method: Method) -> Intake:
+    kind, max_gap = arguments.input, arguments.max_gap
+    check_choice("input", kind, ("measure", "prices", "returns"))
+    check_choice("invalid", arguments.invalid, ("raise", "drop"))
+    drop_invalid = arguments.invalid == "drop"
+    if kind != "prices" and (max_gap is not None or drop_invalid):
+        name = "invalid" if max_gap is None else "max_gap"
+        raise XjmfaError(f"`{name}=` applies as returns are taken, so it needs `input='prices'`.")
+    if kind == "prices" and len(panel.times) < 2:
+        raise XjmfaError("Returns need two prices, but the data has one.")
+    earliest = None if max_gap is None else earliest_starts(panel.times, max_gap)
+    return Intake(kind, method.signed, drop_invalid, earliest, panel.labels())
+
+
+def _check_field(arguments: Arguments, method: Method) -> None:
+    refusals = {
+        "`window=` and `periods=` cut a time axis. Select a region first; a time dimension "
+        "broadcasts": arguments.window is not None or arguments.periods is not None,
+        "`input='prices'` takes returns along a time axis": arguments.input == "prices",
+        f"`method={method.name!r}` follows a series along one. Use `method='pf'`": (
+            not method.takes_fields
+        ),
+    }
+    for reason, applies in refusals.items():
+        if applies:
+            raise XjmfaError(f"`dim=` names a field of two dimensions, but {reason}.")

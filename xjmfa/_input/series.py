@@ -1,51 +1,65 @@
-"""Which series there are, and which pairs of them to analyse."""
+"""The series of a call, as plain arrays on one axis."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from datetime import tzinfo
+from math import prod
 
 import dask.array as da
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from xjmfa._core.arrays import Ints, renumber
-from xjmfa._errors import Remedy, XjmfaError
-from xjmfa._input.axis import find_time, order_in_time
+from xjmfa._core.arrays import Array, Floats
+from xjmfa._errors import XjmfaError
+from xjmfa._input.arguments import Arguments
+from xjmfa._input.axis import field_axes, find_time, order_in_time
 from xjmfa._input.labels import Labels
-from xjmfa._wording import label_text, listing
-
-MAX_PAIRS = 50_000_000
+from xjmfa._input.pairs import Pairing, SeriesNames, choose_pairs
+from xjmfa._wording import listing
 
 
 @dataclass(frozen=True)
 class Panel:
-    """The series that a call needs, on a sorted time axis."""
+    """The series that a call needs, on a sorted time axis. A field counts as one flat series."""
 
-    parts: list[Any]  # NumPy or Dask arrays (..., series, time), to be joined along series
+    parts: list[Array | da.Array]  # (..., series, time), to be joined along series
     names: list[str]
-    pairs: Ints  # (pair, 2), as indices into names
+    series_attrs: list[Mapping[Hashable, object]]
+    pairing: Pairing
     times: pd.Index
-    time_attrs: dict[Hashable, Any]
+    zone: tzinfo | None  # of the dates before they became UTC
+    time_attrs: Mapping[Hashable, object]
+    field: dict[Hashable, Array] | None  # the labels along a field's two dimensions
     sizes: dict[Hashable, int]  # of the dimensions that broadcast
     coords: dict[Hashable, xr.Variable]  # on those dimensions
+    series_coords: dict[Hashable, xr.Variable]  # along ``across``, which is renamed "pair"
+    notes: str  # what the reader of the files said
 
     @property
     def lazy(self) -> bool:
         return any(isinstance(part, da.Array) for part in self.parts)
 
-    def values(self) -> Any:
-        """All the series as one float64 array (..., series, time)."""
-        if self.lazy:
-            return da.concatenate(self.parts, axis=-2).astype(np.float64)
+    @property
+    def field_shape(self) -> tuple[int, int] | None:
+        if self.field is None:
+            return None
+        rows, columns = self.field.values()
+        return len(rows), len(columns)
+
+    def values(self) -> Floats:
+        """All the series, which must be in memory, as one array (..., series, time)."""
         return np.concatenate(self.parts, axis=-2, dtype=np.float64)
 
-    def places(self) -> Labels:
-        cells = [
-            self.coords[dim].values if dim in self.coords else np.arange(size)
+    def lazy_values(self) -> da.Array:
+        return da.concatenate(self.parts, axis=-2).astype(np.float64)
+
+    def labels(self) -> Labels:
+        cells = {
+            dim: self.coords[dim].values if dim in self.coords else np.arange(size)
             for dim, size in self.sizes.items()
-        ]
-        return Labels(tuple(self.sizes), (*cells, np.array(self.names), self.times.values))
+        }
+        return Labels(cells, self.names, self.field or {"time": self.times.values})
 
 
 def series_names(data: xr.Dataset, dim: Hashable) -> list[Hashable]:
@@ -54,7 +68,7 @@ def series_names(data: xr.Dataset, dim: Hashable) -> list[Hashable]:
     return [n for n in data.data_vars if dim in data.variables[n].dims and n not in bounds]
 
 
-def check_numeric(variables: dict[Hashable, xr.Variable]) -> None:
+def check_numeric(variables: Mapping[Hashable, xr.Variable]) -> None:
     wrong = [name for name, variable in variables.items() if variable.dtype.kind not in "fiub"]
     if wrong:
         raise XjmfaError(
@@ -63,63 +77,72 @@ def check_numeric(variables: dict[Hashable, xr.Variable]) -> None:
         )
 
 
-def plain_array(variable: xr.Variable) -> Any:
-    """A variable's Dask array, or else its values in NumPy."""
-    if isinstance(variable.data, da.Array | np.ndarray):
-        return variable.data
-    if isinstance(variable.data, pd.api.extensions.ExtensionArray):
-        return variable.data.to_numpy(np.float64, na_value=np.nan)
+def plain_array(variable: xr.Variable) -> Array | da.Array:
+    """A variable's Dask array, or else its values in NumPy; either without pint's units."""
+    data = getattr(variable.data, "magnitude", variable.data)
+    if isinstance(data, da.Array | np.ndarray):
+        return data
+    if isinstance(data, pd.api.extensions.ExtensionArray):
+        return data.to_numpy(np.float64, na_value=np.nan)
     return variable.to_numpy()
 
 
+def as_dataset(data: xr.Dataset | xr.DataArray) -> xr.Dataset:
+    if isinstance(data, xr.Dataset):
+        return data
+    name = "series" if data.name is None or data.name in data.coords else data.name
+    return data.to_dataset(name=f"{name}_" if name in data.coords else name)
+
+
 def select_panel(
-    data: xr.Dataset | xr.DataArray,
-    x: Hashable | None,
-    y: Hashable | None,
-    pairs: Iterable[tuple[Hashable, Hashable]] | None,
-    dim: Hashable | None,
-    across: Hashable | None,
-    alone: bool,
+    given: xr.Dataset | xr.DataArray,
+    arguments: Arguments,
+    drivers: Sequence[Hashable] = (),
+    alone: bool = False,
 ) -> Panel:
     """The panel of a call. With ``alone``, a single series is paired with itself."""
-    if isinstance(data, xr.DataArray):
-        name = "series" if data.name is None or data.name in data.coords else data.name
-        data = data.to_dataset(name=f"{name}_" if name in data.coords else name)
+    data, across = as_dataset(given), arguments.across
     if across is not None and across not in data.dims:
         raise XjmfaError(f"`across={across!r}` is not among the dimensions {listing(data.dims)}.")
-    dim = find_time(data, dim, across)
-    data = order_in_time(data, dim)
-    if not data.sizes[dim]:
-        raise XjmfaError(f"The data is empty: {dim!r} has length 0.")
-
-    labels = variables = series_names(data, dim)
-    if across is not None:
-        if len(variables) != 1 or across not in data[variables[0]].dims:
-            raise XjmfaError(
-                f"`across=` needs one variable, along {across!r}, but there are: "
-                f"{listing(variables)}. Select one, as in ds[name].jmfa."
-            )
-        labels = list(data.get_index(across).to_numpy())
-    others = [name for name in data.dims if name not in (dim, across)]
-    used, chosen = renumber(_choose_pairs(labels, x, y, pairs, others, alone))
-
-    if across is None:
-        picked = {labels[i]: data.variables[labels[i]] for i in used}
+    field, zone = field_axes(data, arguments.dim, across), None
+    if field is None:
+        dim = find_time(data, arguments.dim, across)
+        zone = getattr(data.indexes.get(dim), "tz", None)
+        data, axes = order_in_time(data, dim), [dim]
     else:
-        whole = data.variables[variables[0]]
-        picked = {variables[0]: whole if len(used) == len(labels) else whole.isel({across: used})}
+        axes = list(field)
+    others = [name for name in data.dims if name not in (*axes, across)]
+
+    variables = [n for n in series_names(data, axes[0]) if axes[-1] in data.variables[n].dims]
+    stacked, labels = None, list[Hashable]()
+    if across is not None:
+        stacked = _stacked_variable(data, variables, across, drivers)
+        variables.remove(stacked)
+        labels = list(data.get_index(across).to_numpy())
+    names = SeriesNames([*labels, *variables])
+    hint = f" If the series lie along a dimension, pass `across={others[0]!r}`." if others else ""
+    used, pairing = choose_pairs(names, arguments, drivers, alone, hint)
+
+    picked: dict[Hashable, xr.Variable] = {}
+    if len(rows := used[used < len(labels)]):
+        whole = data.variables[stacked]
+        picked[stacked] = whole if len(rows) == len(labels) else whole.isel({across: rows})
+    picked |= {names.labels[k]: data.variables[names.labels[k]] for k in used[len(rows) :]}
     check_numeric(picked)
     sizes = {d: n for v in picked.values() for d, n in v.sizes.items() if d in others}
-    if empty := [name for name, size in sizes.items() if not size]:
+    along = {axis: data.sizes[axis] for axis in axes}
+    if empty := [name for name, size in (along | sizes).items() if not size]:
         raise XjmfaError(f"The data is empty: {empty[0]!r} has length 0.")
-    series_dim = object() if across is None else across
-    shape = {**sizes, series_dim: 1 if across is None else len(used), dim: data.sizes[dim]}
+    timed = field is None and axes[0] in data.variables
     return Panel(
-        parts=[xr.Variable(v.dims, plain_array(v)).set_dims(shape).data for v in picked.values()],
-        names=[label_text(labels[i]) for i in used],
-        pairs=chosen,
-        times=data.get_index(dim),
-        time_attrs=dict(data.variables[dim].attrs) if dim in data.variables else {},
+        parts=[_as_part(variable, sizes, across, along) for variable in picked.values()],
+        names=[names.texts[k] for k in used],
+        series_attrs=[v.attrs for v in picked.values() for _ in range(v.sizes.get(across, 1))],
+        pairing=pairing,
+        times=data.get_index(axes[0]) if field is None else pd.RangeIndex(prod(along.values())),
+        zone=zone,
+        time_attrs=dict(data.variables[axes[0]].attrs) if timed else {},
+        field=field,
         sizes=sizes,
         coords={
             name: variable
@@ -128,59 +151,39 @@ def select_panel(
             if set(variable.dims) <= set(sizes)
             and not (name in sizes and data.get_index(name).nlevels > 1)
         },
+        series_coords={
+            name: xr.Variable("pair", variable[rows].data, variable.attrs)
+            for name, variable in data.coords.variables.items()
+            if variable.dims == (across,) and name != across
+        },
+        notes=str(given.attrs.get("notes", "")),
     )
 
 
-def _choose_pairs(
-    labels: list[Hashable], x: Any, y: Any, pairs: Any, others: list[Hashable], alone: bool
-) -> Ints:
-    texts = pd.Index([label_text(label) for label in labels])
-    if texts.has_duplicates:
+def _stacked_variable(
+    data: xr.Dataset, variables: list[Hashable], across: Hashable, drivers: Sequence[Hashable]
+) -> Hashable:
+    """The variable whose series lie along ``across``. Drivers may stand beside it."""
+    rest = [name for name in variables if name not in drivers or across in data[name].dims]
+    if len(rest) != 1 or across not in data[rest[0]].dims:
         raise XjmfaError(
-            f"Series need distinct names, but {listing(texts[texts.duplicated()])} is repeated."
+            f"`across=` needs one variable, along {across!r}, but there are: "
+            f"{listing(rest)}. Select one, as in ds[name].jmfa."
         )
-    positions = {text: index for index, text in enumerate(texts)}
+    return rest[0]
 
-    def find(name: Any) -> int:
-        name = name.values[()] if isinstance(name, xr.DataArray) else name
-        if isinstance(name, int | float | np.number) and name in labels:
-            return labels.index(name)
-        if label_text(name) not in positions:
-            raise XjmfaError(f"There is no series {name!r}. The series are: {listing(texts)}.")
-        return positions[label_text(name)]
 
-    if pairs is not None:
-        if x is not None or y is not None:
-            raise XjmfaError("Give `pairs=` or `x=` and `y=`, not both.")
-        pairs = list(pairs) if isinstance(pairs, Iterable) else []
-        if not pairs or any(
-            not isinstance(p, tuple | list | np.ndarray) or len(p) != 2 for p in pairs
-        ):
-            raise XjmfaError("`pairs=` must be a list of pairs, such as [('DJIA', 'NASDAQ')].")
-        return np.array([(find(first), find(second)) for first, second in pairs])
-    if y is not None:
-        if x is None:
-            raise XjmfaError("`y=` needs `x=` too. For one series against all, give `x=` alone.")
-        return np.array([(find(x), find(y))])
-    first = None if x is None else find(x)
-    if len(labels) == 1 and alone:
-        return np.array([(0, 0)])
-    if len(labels) < 2:
-        hint = (
-            f" If the series lie along a dimension, pass `across={others[0]!r}`." if others else ""
-        )
-        raise XjmfaError(
-            f"A joint analysis needs two series, but the series are: {listing(texts)}.{hint} "
-            "Add another or, for the ordinary spectrum of a single series,",
-            remedy=Remedy("use uniorder().", "use `analysis='uniorder'`."),
-        )
-    if first is not None:
-        return np.array([(first, other) for other in range(len(labels)) if other != first])
-    if len(labels) * (len(labels) - 1) // 2 > MAX_PAIRS:
-        raise XjmfaError(
-            f"{len(labels):,} series make more than the limit of {MAX_PAIRS:,} pairs.",
-            remedy=Remedy(
-                "Choose some with `x=` or `pairs=`.", "Choose some with `x=` or `series=`."
-            ),
-        )
-    return np.column_stack(np.triu_indices(len(labels), 1))
+def _as_part(
+    variable: xr.Variable,
+    sizes: dict[Hashable, int],
+    across: Hashable | None,
+    along: dict[Hashable, int],
+) -> Array | da.Array:
+    """The variable as (..., series, time), with a field flattened."""
+    series = {across: variable.sizes[across]} if across in variable.dims else {object(): 1}
+    part = xr.Variable(variable.dims, plain_array(variable)).set_dims(sizes | series | along).data
+    if len(along) == 1:
+        return part
+    if isinstance(part, da.Array):
+        part = part.rechunk({part.ndim - 2: -1, part.ndim - 1: -1})
+    return part.reshape(*part.shape[:-2], -1)

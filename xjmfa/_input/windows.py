@@ -1,27 +1,33 @@
-"""Rolling windows, as ranges of positions on a sorted time axis."""
+"""Windows and periods, as ranges of positions on a sorted time axis."""
 
-import re
-from bisect import bisect_right
-from dataclasses import dataclass
-from datetime import timedelta
-from typing import Any
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import timedelta, tzinfo
 
 import cftime
 import numpy as np
 import pandas as pd
 
-from xjmfa._arguments import is_whole
-from xjmfa._core.arrays import Ints
+from xjmfa._core.arrays import Attrs, Floats, Ints
 from xjmfa._errors import XjmfaError
+from xjmfa._input.arguments import Periods, Time
 from xjmfa._input.axis import is_calendar
+from xjmfa._input.clock import (
+    DAY,
+    Span,
+    add_months,
+    as_cftime,
+    parse_length,
+    parse_span,
+    seconds_from,
+)
+from xjmfa._input.periods import locate_periods, parse_time
 from xjmfa._wording import label_text
 
-DAY = 86_400
-MEAN_MONTH = 2_629_800
-MONTHS = {"Y": 12, "M": 1}
-SECONDS = {"W": 7 * DAY, "D": DAY, "h": 3600, "min": 60, "s": 1}
-# The last calendar window may lack this share of its length: data seldom end on an anniversary.
+# A calendar window may lack this share of its length: data seldom end on an anniversary.
 SHORTFALL = 0.01
+NO_SPAN = Span(0, 0)
 
 
 @dataclass(frozen=True)
@@ -32,38 +38,73 @@ class Windows:
     stops: Ints
     window: int | str | None = None
     step: int | str | None = None
+    origin: str = "start"
+    names: tuple[str, ...] | None = None  # of periods
 
     @property
     def length(self) -> float:
         """The median number of time labels in a window."""
         return float(np.median(self.stops - self.starts))
 
-
-@dataclass(frozen=True)
-class _Span:
-    """A length of time; one of the two fields is zero."""
-
-    months: int
-    seconds: int
+    @property
+    def scaled_length(self) -> float:
+        """The length from which the default scales follow."""
+        return self.length if self.names is None else float(np.min(self.stops - self.starts))
 
     @property
-    def nominal(self) -> int:
-        return self.months * MEAN_MONTH + self.seconds
+    def noun(self) -> str:
+        return "period" if self.names else "series" if self.window is None else "window"
+
+    def least_observations(self, coverage: float) -> Floats:
+        """How many observations a pair needs in each window."""
+        if self.names is not None:
+            usual = self.stops - self.starts
+        else:
+            usual = np.full(len(self.starts), 0 if self.window is None else self.length)
+        return np.maximum(1, np.round(coverage * usual, 6))
+
+    def shifted(self, by: int) -> "Windows":
+        return replace(self, starts=self.starts + by, stops=self.stops + by)
+
+    def attrs(self, min_coverage: float) -> Attrs:
+        if self.window is None or self.step is None:
+            return {} if self.names is None else {"min_coverage": min_coverage}
+        return {
+            "window_length": self.window,
+            "window_step": self.step,
+            "window_origin": self.origin,
+            "min_coverage": min_coverage,
+        }
 
 
-def make_windows(index: pd.Index, window: int | str | None, step: int | str | None) -> Windows:
-    """The windows of a user's ``window`` and ``step`` on ``index``."""
+def make_windows(
+    index: pd.Index,
+    window: int | str | None,
+    step: int | str | None,
+    origin: Time = "start",
+    periods: Periods | None = None,
+    zone: tzinfo | None = None,
+) -> Windows:
+    """The windows that a user asks for. ``zone`` is that of the dates before they became UTC."""
+    end = origin if isinstance(origin, str) and origin in ("start", "end") else None
     if window is None:
-        if step is not None:
-            raise XjmfaError("`step=` moves a rolling window, so it needs `window=` too.")
-        return Windows(np.array([0]), np.array([len(index)]))
-    span, stride = _parse("window", window), None if step is None else _parse("step", step)
-    if isinstance(span, int) and not isinstance(stride, _Span):
-        if span > len(index):
-            raise _too_long(span, f"has {len(index):,} samples")
+        for name, given in (("step", step is not None), ("origin", end != "start")):
+            if given:
+                raise XjmfaError(f"`{name}=` moves a rolling window, so it needs `window=` too.")
+        if periods is None:
+            return Windows(np.array([0]), np.array([len(index)]))
+        names, starts, stops = locate_periods(index, periods, zone)
+        return Windows(starts, stops, names=names)
+    if periods is not None:
+        raise XjmfaError("`periods=` stands in place of `window=`. Give one of them.")
+    anchor = parse_time("origin", origin, index, zone) if end is None else None
+    label = end or label_text(anchor)
+    span = parse_length("window", window)
+    stride = None if step is None else parse_length("step", step)
+    if isinstance(span, int) and not isinstance(stride, Span):
         stride = stride or max(1, span // 10)
-        starts = np.arange(0, len(index) - span + 1, min(stride, len(index)))
-        return Windows(starts, starts + span, span, stride)
+        starts = _sample_starts(index, span, min(stride, len(index)), end, anchor)
+        return Windows(starts, starts + span, span, stride, label)
     if isinstance(span, int) or isinstance(stride, int):
         raise XjmfaError(
             f"`window={window!r}` and `step={step!r}` must both count samples or both be lengths "
@@ -75,10 +116,11 @@ def make_windows(index: pd.Index, window: int | str | None, step: int | str | No
             "Give a count of samples, such as `window=2500`."
         )
     step = step or _default_step(span)
-    starts, stops = _calendar_windows(index, span, _parse_span("step", str(step)))
+    starts, stops = _calendar_windows(index, span, parse_span("step", step), end, anchor)
     if not len(starts):
-        raise _too_long(window, f"runs from {label_text(index[0])} to {label_text(index[-1])}")
-    return Windows(starts, stops, window, step)
+        extent = f"runs from {label_text(index[0])} to {label_text(index[-1])}"
+        raise _too_long(window, extent if end else f"{extent}, at that `origin=` and `step=`")
+    return Windows(starts, stops, window, step, label)
 
 
 def _too_long(window: int | str, extent: str) -> XjmfaError:
@@ -88,23 +130,23 @@ def _too_long(window: int | str, extent: str) -> XjmfaError:
     )
 
 
-def _parse(name: str, value: Any) -> int | _Span:
-    return int(value) if is_whole(value) and value > 0 else _parse_span(name, value)
-
-
-def _parse_span(name: str, value: Any) -> _Span:
-    pattern = r"\s*0*([1-9]\d{0,11})\s*(Y|M|W|D|h|min|s)\s*"
-    match = re.fullmatch(pattern, value) if isinstance(value, str) else None
-    if not match:
+def _sample_starts(index: pd.Index, span: int, step: int, end: str | None, anchor: object) -> Ints:
+    room = len(index) - span
+    if room < 0:
+        raise _too_long(span, f"has {len(index):,} samples")
+    if end is not None:
+        return np.arange(room % step if end == "end" else 0, room + 1, step)
+    if not index[0] <= anchor <= index[-1]:
         raise XjmfaError(
-            f"`{name}=` must be a positive whole number of samples, or of Y, M, W, D, h, min or s "
-            f"as in '10Y', not {value!r}."
+            f"Samples are counted from `origin=`, so it must lie within the data, which runs from "
+            f"{label_text(index[0])} to {label_text(index[-1])}."
         )
-    count, unit = int(match[1]), match[2]
-    return _Span(count * MONTHS.get(unit, 0), count * SECONDS.get(unit, 0))
+    if (first := int(np.count_nonzero(index < anchor)) % step) > room:
+        raise _too_long(span, f"has {len(index):,} samples, at that `origin=` and `step=`")
+    return np.arange(first, room + 1, step)
 
 
-def _default_step(window: _Span) -> str:
+def _default_step(window: Span) -> str:
     """A tenth of the window, rounded down to the largest unit that leaves one."""
     if window.months >= 10:
         return f"{window.months // 10}M"
@@ -112,58 +154,59 @@ def _default_step(window: _Span) -> str:
     return f"{tenth // DAY}D" if tenth >= DAY else f"{max(1, tenth)}s"
 
 
-def _add_months(time: Any, months: int) -> Any:
-    year, month = divmod(time.year * 12 + time.month - 1 + months, 12)
-    first = time.replace(year=year, month=month + 1, day=1)
-    return first + timedelta(days=min(time.day, first.daysinmonth) - 1)
+def _ruler(anchor: cftime.datetime, step: Span, sign: int) -> Callable[[int, Span], int]:
+    """The seconds from ``anchor`` to k steps and one more span later, or for sign -1 earlier."""
+    # Going back from the end of a short month must not cut off the last day of a longer one.
+    to_end = sign < 0 and anchor.day == anchor.daysinmonth
 
-
-def _clock(index: pd.Index) -> tuple[Any, Ints, float]:
-    """The first time (as cftime), each label in whole seconds from it, and the data's end.
-
-    Windows begin and end whole seconds from the first time, so the floor loses nothing.
-    """
-    if isinstance(index, pd.DatetimeIndex):
-        whole = index.values.astype("datetime64[s]")
-        fraction = (index.values - whole) / np.timedelta64(1, "s")
-        first = pd.Timestamp(whole[0])
-        fields = first.year, first.month, first.day, first.hour, first.minute, first.second
-        origin = cftime.datetime(*fields, calendar="proleptic_gregorian")
-        seconds = (whole - whole[0]).astype(np.int64) - (fraction < fraction[0])
-        exact = (whole - whole[0]).astype(np.int64) + (fraction - fraction[0])
-    else:
-        origin = index[0]
-        exact = np.array([(time - origin).total_seconds() for time in index])
-        seconds = np.floor(exact).astype(np.int64)
-    return origin, seconds, exact[-1] + (np.median(np.diff(exact)) if len(exact) > 1 else 0)
-
-
-def _calendar_windows(index: pd.Index, window: _Span, step: _Span) -> tuple[Ints, Ints]:
-    origin, seconds, end = _clock(index)
-    if window.nominal > 2 * end:
-        return seconds[:0], seconds[:0]
-
-    def bound(k: int, extra: _Span) -> int:
-        """Seconds from the first time to that time plus k steps plus ``extra``."""
+    def bound(k: int, extra: Span) -> int:
         months, fixed = k * step.months + extra.months, k * step.seconds
         if not months:
             return fixed + extra.seconds
         # Months are added in one go, so that a short month does not shift later windows.
-        time = _add_months(origin + timedelta(seconds=fixed), months)
-        return round((time - origin).total_seconds()) + extra.seconds
+        time = anchor + timedelta(seconds=sign * fixed)
+        time = add_months(time, sign * months, to_end=to_end and not fixed)
+        return sign * round((time - anchor).total_seconds()) + extra.seconds
 
-    zero = _Span(0, 0)
-    candidates = range(int(1.1 * end) // step.nominal + 1)
-    count = bisect_right(candidates, end, key=lambda k: bound(k, window))
-    if count < len(candidates):
-        opens, closes = bound(count, zero), bound(count, window)
-        count += int(closes - end < SHORTFALL * (closes - opens))
+    return bound
+
+
+def _calendar_windows(
+    index: pd.Index, window: Span, step: Span, end: str | None, anchor: object
+) -> tuple[Ints, Ints]:
+    """Windows from the end are those from the start, with time running backwards."""
+    backwards = end == "end"
+    anchor = anchor if end is None else index[-1 if backwards else 0]
+    # Windows begin and end whole seconds from the anchor, so rounding down loses nothing.
+    seconds, fraction = seconds_from(index, anchor)
+    exact = seconds + fraction
+    if backwards:
+        seconds, exact = (-seconds - (fraction > 0))[::-1], -exact[::-1]
+    gaps = np.diff(exact) if len(exact) > 1 else np.zeros(1)
+    begin, finish = exact[0], exact[-1] + np.median(gaps)
+    if window.nominal > 2 * (finish - begin):
+        return seconds[:0], seconds[:0]
+
+    bound = _ruler(as_cftime(anchor), step, -1 if backwards else 1)
+    if end is None:  # the first window may open in a holiday before the data begins
+        begin -= min(gaps.max() + np.median(gaps), SHORTFALL * window.nominal)
+    # Months differ in length, so these hold more than is needed.
+    lowest = int(begin - 0.1 * abs(begin)) // step.nominal - (end is None)
+    ks = range(lowest, int(finish + 0.1 * abs(finish)) // step.nominal + 1)
+    ks = ks[bisect_left(ks, begin, key=lambda k: bound(k, NO_SPAN)) :]
+    count = bisect_right(ks, finish, key=lambda k: bound(k, window))
+    # From a date, only complete windows are kept: they do not change when data is added.
+    if count < len(ks) and end is not None:
+        opens, closes = bound(ks[count], NO_SPAN), bound(ks[count], window)
+        count += int(closes - finish < SHORTFALL * (closes - opens))
+    chosen: range | list[int] = ks[:count]
     if step.seconds and count > len(seconds):
         # Only the last window that opens at or before a label can be kept.
-        ks = np.unique(np.minimum(seconds // step.seconds, count - 1)).tolist()
-    else:
-        ks = list(range(count))
-    starts = np.searchsorted(seconds, [bound(k, zero) for k in ks])
-    stops = np.searchsorted(seconds, [bound(k, window) for k in ks])
-    keep = (stops > starts) & (starts != np.append(starts[1:], -1))
-    return starts[keep], stops[keep]
+        chosen = np.unique(np.clip(seconds // step.seconds, ks[0], ks[count - 1])).tolist()
+    starts = np.searchsorted(seconds, [bound(k, NO_SPAN) for k in chosen])
+    stops = np.searchsorted(seconds, [bound(k, window) for k in chosen])
+    starts, stops = starts[stops > starts], stops[stops > starts]
+    if backwards:
+        starts, stops = len(index) - stops[::-1], len(index) - starts[::-1]
+    last_of_its_label = starts != np.append(starts[1:], -1)
+    return starts[last_of_its_label], stops[last_of_its_label]

@@ -5,7 +5,7 @@ from collections.abc import Collection, Hashable
 import xarray as xr
 
 from xjmfa._errors import XjmfaError
-from xjmfa._schema import check_result
+from xjmfa._results.kinds import check_result
 from xjmfa._wording import label_text
 
 
@@ -37,7 +37,3 @@ def narrow(
 def _example(result: xr.Dataset, dim: Hashable) -> str | float:
     label = result[dim].values[0]
     return label.item() if result[dim].dtype.kind in "fiu" else label_text(label)
-
-
-def is_two_order(result: xr.Dataset | xr.DataArray) -> bool:
-    return "p" in result.coords

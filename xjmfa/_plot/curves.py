@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from xjmfa._errors import XjmfaError
-from xjmfa._plot.choosing import is_two_order, narrow
+from xjmfa._plot.choosing import narrow
 from xjmfa._plot.labels import axes_for, line_style, series_name, symbol
-from xjmfa._schema import check_result
+from xjmfa._results.kinds import check_result, is_two_order
 
 STYLES = {"xy": ("black", "-"), "x": ("#0072b2", "--"), "y": ("#d55e00", "-.")}
 

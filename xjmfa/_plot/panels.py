@@ -10,12 +10,12 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from xjmfa._arguments import check_whole
-from xjmfa._plot.choosing import is_two_order, narrow
+from xjmfa._plot.choosing import narrow
 from xjmfa._plot.curves import curves
 from xjmfa._plot.labels import period, symbol, title
 from xjmfa._plot.scaling import scaling
 from xjmfa._plot.surfaces import SPECTRUM, spectrum, surface
-from xjmfa._schema import check_result
+from xjmfa._results.kinds import check_result, is_two_order
 
 
 def _grid(count: int, fig: Figure | None, **sharing: Any) -> tuple[Figure, list[Any]]:

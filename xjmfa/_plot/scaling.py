@@ -13,9 +13,9 @@ from xjmfa._core.arrays import Floats, Ints
 from xjmfa._core.regression import fit_slopes
 from xjmfa._errors import XjmfaError
 from xjmfa._input.grids import describe_grid
-from xjmfa._plot.choosing import is_two_order, narrow
+from xjmfa._plot.choosing import narrow
 from xjmfa._plot.labels import axes_for, line_style, symbol
-from xjmfa._schema import check_result
+from xjmfa._results.kinds import check_result, is_two_order
 
 MARKERS = "os^Dv<>ph"
 

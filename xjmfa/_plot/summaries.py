@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 from xjmfa._errors import XjmfaError
 from xjmfa._plot.choosing import narrow
 from xjmfa._plot.labels import axes_for, line_style, literal, symbol
+from xjmfa._results.kinds import check_result
 from xjmfa._results.summary import summary
-from xjmfa._schema import check_result
 from xjmfa._wording import listing
 
 MOST_LINES = 10

@@ -1,20 +1,16 @@
 """Warnings about in-memory input and results."""
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
 
 from xjmfa._core.arrays import Floats
-from xjmfa._errors import XjmfaWarning
 from xjmfa._schema import FEW_OBSERVATIONS, FEW_SCALES, OK
 from xjmfa._wording import listing
 
 # Mean step over mean deviation: 1.4 for noise, above 0.3 for cascades, 0.05 for a decade of prices.
 LEVEL_ROUGHNESS = 0.2
-# From warn() out through this module, the engine, the analysis and the accessor to the user.
-STACK_LEVEL = 5
 
 
 def looks_like_levels(series: Floats) -> bool:
@@ -49,18 +45,13 @@ def result_cautions(result: xr.Dataset) -> list[str]:
         found.append(
             f"{failed.sum():,} of {status.size:,} pair-windows are NaN: "
             f"{(status == FEW_OBSERVATIONS).sum():,} have too few observations and "
-            f"{(status == FEW_SCALES).sum():,} too few usable scales ({pairs(failed)}). "
+            f"{(status >= FEW_SCALES).sum():,} too few usable scales ({pairs(failed)}). "
             "See the variable 'status'."
         )
-    if (holed := result["n_empty"].values.any(axis=-1) & ~failed).any():
+    if (holed := result["n_empty"].values.reshape(*status.shape, -1).any(axis=-1) & ~failed).any():
         found.append(
             f"{holed.sum():,} of {status.size:,} pair-windows have empty boxes, which were left "
             f"out ({pairs(holed)}). Negative orders need care: see the variable 'n_empty', and "
             "consider larger `scales=`."
         )
     return found
-
-
-def warn(cautions: list[str]) -> None:
-    for message in cautions:
-        warnings.warn(message, XjmfaWarning, stacklevel=STACK_LEVEL)

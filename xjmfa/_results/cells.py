@@ -1,87 +1,156 @@
-"""What the methods on results share, given that a result may be lazy, selected or squeezed."""
+"""Working on each cell of a result, which may be lazy, selected, squeezed or concatenated."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
 from math import prod
-from typing import Any
+from operator import getitem
 
+import dask.array as da
 import numpy as np
 import xarray as xr
+from dask.base import tokenize
 
-from xjmfa._core.arrays import Floats
+from xjmfa._core.arrays import Array, Floats, Ints
 from xjmfa._errors import XjmfaError
 from xjmfa._schema import attrs_of
 
-
-def grid_dims(data: xr.Dataset | xr.DataArray) -> list[Hashable]:
-    """The dimensions along which the orders vary, also after a stack or a pointwise selection."""
-    return list(dict.fromkeys(d for n in ("p", "q") if n in data.coords for d in data[n].dims))
+Variables = dict[Hashable, xr.Variable]
 
 
-def scales_of(result: xr.Dataset, purpose: str) -> np.ndarray:
+def scales_of(result: xr.Dataset, purpose: str) -> Ints:
     if "scale" not in result.dims or "scale" not in result.coords:
         raise XjmfaError(f"{purpose} needs several scales, but this result has one.")
     return result["scale"].values
 
 
-def _flattened(
-    *arrays: Floats, function: Callable[..., Sequence[Floats]], n_grid: int, n_core: int, kept: bool
-) -> Any:
-    shape = arrays[0].shape
-    lead = len(shape) - n_core
-    cells, grid = shape[:lead], shape[lead : lead + n_grid]
-    flat = (prod(cells), prod(grid), *shape[lead + n_grid :])
-    found = function(*(np.asarray(array, np.float64).reshape(flat) for array in arrays))
-    found = [values.reshape(cells + grid if kept else cells) for values in found]
-    return tuple(found) if len(found) > 1 else found[0]
-
-
 def over_cells(
     function: Callable[..., Sequence[Floats]],
-    variables: Sequence[xr.DataArray],
+    variables: Sequence[xr.Variable],
     names: Sequence[str],
+    grid: Sequence[Hashable],
     *,
     by_scale: bool = False,
     keep_grid: bool = False,
-) -> dict[str, xr.DataArray]:
+) -> Variables:
     """Apply ``function``, which takes arrays (cell, order) or (cell, order, scale).
 
-    It returns one array for each of ``names``: (cell, order) if ``keep_grid``, else (cell).
+    The orders run over the dimensions ``grid``. The function returns one array for each of
+    ``names``: (cell, order) if ``keep_grid``, else (cell).
     """
-    grid = grid_dims(variables[0])
+    sizes = {dim: size for variable in variables for dim, size in variable.sizes.items()}
+    grid = [dim for dim in grid if dim in sizes]
     core = [*grid, "scale"] if by_scale else grid
-    found = xr.apply_ufunc(
+    broadcast = (variable.set_dims(sizes) for variable in variables)
+    outputs = xr.apply_ufunc(
         partial(_flattened, function=function, n_grid=len(grid), n_core=len(core), kept=keep_grid),
-        *(v.chunk(dict.fromkeys(core, -1)) if v.chunks else v for v in xr.broadcast(*variables)),
+        *(v.chunk(dict.fromkeys(core, -1)) if v.chunks else v for v in broadcast),
         input_core_dims=[core] * len(variables),
         output_core_dims=[grid if keep_grid else []] * len(names),
         dask="parallelized",
         output_dtypes=[float] * len(names),
-        keep_attrs=True,
     )
-    return dict(zip(names, found if len(names) > 1 else [found], strict=True))
+    return dict(zip(names, outputs if len(names) > 1 else [outputs], strict=True))
 
 
-def labelled(variables: Mapping[str, xr.DataArray]) -> dict[str, xr.Variable]:
+def _flattened(
+    *arrays: Floats, function: Callable[..., Sequence[Floats]], n_grid: int, n_core: int, kept: bool
+) -> Floats | tuple[Floats, ...]:
+    shape = arrays[0].shape
+    lead = len(shape) - n_core
+    cells, grid = shape[:lead], shape[lead : lead + n_grid]
+    flat = (prod(cells), prod(grid), *shape[lead + n_grid :])
+    outputs = function(*(np.asarray(array, np.float64).reshape(flat) for array in arrays))
+    outputs = [values.reshape(cells + grid if kept else cells) for values in outputs]
+    return tuple(outputs) if len(outputs) > 1 else outputs[0]
+
+
+def in_one_step(
+    function: Callable[[Variables], Variables], variables: Variables, along: Sequence[Hashable]
+) -> Variables:
+    """``function`` of all ``variables``; lazily, as one task for each block.
+
+    Blocks lie ``along`` dimensions that every variable and every output has. If nothing else uses
+    the variables, Dask fuses such a task with the one that makes them, and they never leave it.
+    """
+    if not any(variable.chunks for variable in variables.values()):
+        return function(variables)
+    sizes = {dim: size for v in variables.values() for dim, size in v.sizes.items()}
+    # One cell of zeros shows which outputs there are.
+    cell = dict(sizes) | dict.fromkeys(along, 1)
+    blank = {
+        name: xr.Variable(v.dims, np.zeros([cell[dim] for dim in v.dims], v.dtype))
+        for name, v in variables.items()
+    }
+    forms, axes = function(blank), {dim: k for k, dim in enumerate(sizes)}
+    whole = [dim for dim in sizes if dim not in along]
+    arrays = [v.chunk({dim: -1 for dim in v.dims if dim in whole}) for v in variables.values()]
+    step = partial(_on_block, function, {name: v.dims for name, v in variables.items()})
+    # No dimension is contracted here, since Dask would not fuse across that.
+    blocks = da.blockwise(
+        step,
+        tuple(axes.values()),
+        *(part for v in arrays for part in (v.data, tuple(axes[dim] for dim in v.dims))),
+        name=f"xjmfa-reduce-{tokenize(step, [v.data.name for v in arrays])}",
+        meta=np.empty((0,) * len(axes), object),
+    )
+    return {
+        name: xr.Variable(
+            form.dims,
+            da.blockwise(
+                _take,
+                tuple(axes[dim] for dim in form.dims),
+                *(blocks, tuple(axes.values()), (name,), None),
+                meta=np.empty((0,) * form.ndim, form.dtype),
+            ),
+        )
+        for name, form in forms.items()
+    }
+
+
+def _on_block(
+    function: Callable[[Variables], Variables],
+    dims: Mapping[Hashable, tuple[Hashable, ...]],
+    *arrays: Array,
+) -> dict[Hashable, Array]:
+    block = {name: xr.Variable(dims[name], array) for name, array in zip(dims, arrays, strict=True)}
+    return {name: variable.values for name, variable in function(block).items()}
+
+
+def _take(block: object, name: tuple[Hashable]) -> Array:
+    while isinstance(block, list):  # Dask nests a list for each dimension that is dropped
+        (block,) = block
+    assert isinstance(block, dict)
+    return getitem(block, name[0])
+
+
+def labelled(variables: Variables, analysis: str | None = None) -> Variables:
     """``variables`` with the attributes that go with their names, and no others."""
-    return {n: xr.Variable(v.dims, v.data, attrs_of(n)) for n, v in variables.items()}
+    return {
+        name: xr.Variable(v.dims, v.data, attrs_of(str(name), analysis))
+        for name, v in variables.items()
+    }
 
 
-def per_cell(result: xr.Dataset, variables: Mapping[Any, xr.Variable], **attrs: Any) -> xr.Dataset:
+def per_cell(result: xr.Dataset, variables: Variables) -> xr.Dataset:
     """A Dataset of ``variables``, with the coordinates and attributes of ``result`` that apply."""
     dims = {dim for variable in variables.values() for dim in variable.dims}
-    coords = {n: v for n, v in result.coords.variables.items() if set(v.dims) <= dims}
-    return xr.Dataset(variables, coords, {**result.attrs, **attrs})
+    coords = {
+        name: v
+        for name, v in result.coords.variables.items()
+        if set(v.dims) <= dims and name not in variables
+    }
+    return xr.Dataset(variables, coords, result.attrs)
 
 
-def without_intervals(result: xr.Dataset, *names: str) -> xr.Dataset:
-    """``result`` without the confidence limits of ``names``, which no longer describe them."""
-    return result.drop_vars(
-        [f"{n}_{end}" for n in names for end in ("low", "high")], errors="ignore"
-    )
+def without(result: xr.Dataset, names: Sequence[Hashable]) -> xr.Dataset:
+    """``result`` without ``names``, and without the dimensions that only they had."""
+    kept = result.drop_vars(names)
+    used = {dim for variable in kept.data_vars.values() for dim in variable.dims}
+    theirs = {dim for name in names for dim in result.variables[name].dims}
+    return kept.drop_dims(theirs - used, errors="ignore")
 
 
-def unfusable(result: xr.Dataset) -> xr.Dataset:
+def with_own_last_steps(result: xr.Dataset) -> xr.Dataset:
     """``result`` with a last step of its own on each lazy variable.
 
     ``dask.compute`` and ``Client.compute`` lose a variable of a Dataset that another is computed

@@ -1,4 +1,7 @@
-"""One value per pair and window."""
+"""One value per pair and window. Orders at which a cell has no value are left out."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
@@ -6,73 +9,156 @@ import xarray as xr
 from xjmfa._core.arrays import Floats
 from xjmfa._errors import XjmfaError
 from xjmfa._input.grids import describe_grid
-from xjmfa._results.cells import grid_dims, labelled, over_cells, per_cell
-from xjmfa._schema import LONG_NAMES, check_result
+from xjmfa._results.cells import Variables, in_one_step, labelled, over_cells, per_cell
+from xjmfa._results.kinds import check_result, measure_dimension, order_dims, order_names
+from xjmfa._schema import is_known, varies_with_order
 
 WIDTHS = {"alpha_x": "width_x", "alpha_y": "width_y", "alpha": "width"}
+AT_ORDER_2 = {"h": "h2", "h_x": "h2_x", "h_y": "h2_y"}
+REDUCED = (*AT_ORDER_2, *WIDTHS, "f", "r2", "tau")
 # A spread of alpha below this is rounding error, and has no correlation.
 FLAT = 1e-10
 
 
 def summary(data: xr.Dataset | xr.DataArray) -> xr.Dataset:
     result = check_result(data, "summary()")
-    if not any(name in LONG_NAMES for name in result.data_vars):
+    if not any(is_known(name) for name in result.data_vars):
         raise XjmfaError("summary() works on the result of an analysis, such as spectrum().")
-    found: dict[str, xr.DataArray] = {}
-    for name, width in WIDTHS.items():
-        if name in result:
-            found |= over_cells(_extent, [result[name]], [f"{name}_min", f"{name}_max", width])
-    if "f" in result:
-        found |= over_cells(_least, [result["f"]], ["f_min"])
-    if "h" in result:
-        found |= over_cells(_defined_extent, [result["h"]], ["h_min", "h_max"])
-    if "r2" in result:
-        found |= over_cells(_median, [result["r2"]], ["r2_median"])
-    # Both distances are from the uniform measure, which the detrended methods do not have.
-    measure = result.attrs.get("method", "pf") == "pf"
-    if "alpha_x" in result and "alpha_y" in result:
-        found |= over_cells(_correlation, [result["alpha_x"], result["alpha_y"]], ["rho_alpha"])
-        if measure:
-            found |= over_cells(_least, [(result["alpha_x"] + result["alpha_y"]) / 2], ["unrest"])
-            found["unrest"] = 1 - found["unrest"]
-    if measure and {"tau", "p", "q"} <= set(result.variables):
-        excess = result["tau"] - (result["p"] + result["q"]) / 2 + 1
-        found |= over_cells(_rms, [excess], ["inefficiency"])
-    grids = {
-        f"orders_{name}": describe_grid(np.unique(result[name].values))
-        for name in ("p", "q")
-        if name in result.coords
-    }
-    detail = {"scale", *grid_dims(result)}
+    grid = order_dims(result)
+    orders = {name: result[name].variable for name in order_names(result) if name in result.coords}
+    variables = {name: v.variable for name, v in result.data_vars.items()}
+    reduced = {name: v for name, v in variables.items() if name in REDUCED}
+    # where() spreads every variable over the orders, also those that do not depend on them.
     carried = {
-        n: v for n, v in result.data_vars.items() if n not in found and not detail & {*v.dims}
+        name: v
+        for name, v in variables.items()
+        if "scale" not in v.dims
+        and (not set(grid) & set(v.dims) or (is_known(name) and not varies_with_order(name)))
     }
-    return per_cell(result, labelled(found) | {n: v.variable for n, v in carried.items()}, **grids)
+    outputs = carried
+    if reduced:
+        # Whatever has the same cells goes through the one step, so that nothing else holds a block.
+        first, *others = [*reduced.values(), *(v for n, v in carried.items() if n == "status")]
+        along = [d for d in first.dims if d not in grid and all(d in v.dims for v in others)]
+        inside = {name: v for name, v in carried.items() if set(along) <= set(v.dims)}
+        reduce = _Reduction(grid, orders, measure_dimension(result), list(inside))
+        outputs = in_one_step(reduce, reduced | inside, along)
+        outputs |= {n: v for n, v in carried.items() if n not in outputs and n not in inside}
+    for name, variable in outputs.items():
+        own = carried[name].attrs if name in carried else labelled({name: variable})[name].attrs
+        outputs[name] = xr.Variable(variable.dims, variable.data, own)
+    grids = {f"orders_{name}": describe_grid(np.unique(v.values)) for name, v in orders.items()}
+    return _with_distance(per_cell(result, outputs)).assign_attrs(grids)
 
 
-def _extent(values: Floats) -> list[Floats]:
-    low, high = values.min(axis=1), values.max(axis=1)
-    return [low, high, high - low]
+def _with_distance(table: xr.Dataset) -> xr.Dataset:
+    """|h - 0.5| measures the efficiency of one series, and says nothing of a pair."""
+    if not {"h2", "series_x", "series_y"} <= set(table.variables):
+        return table
+    if not (single := table["series_x"] == table["series_y"]).any():
+        return table
+    distance = abs(table["h2"] - 0.5).where(single).variable
+    return table.assign(labelled({"h2_distance": distance}))
 
 
-def _defined_extent(values: Floats) -> list[Floats]:
-    return [np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)]
+@dataclass(frozen=True)
+class _Reduction:
+    grid: list[Hashable]
+    orders: dict[str, xr.Variable]
+    dimension: int  # of the measure, if it is one
+    carried: list[Hashable]
+
+    def __call__(self, block: Variables) -> Variables:
+        out = self._hurst(block) | self._spectrum(block)
+        carried = {name: self._without_orders(block[name]) for name in self.carried}
+        for width in set(WIDTHS.values()) & out.keys() & carried.keys():
+            # Limits belong to the width over all the orders that the analysis had.
+            same = abs(out[width] - carried[width]) <= 1e-6
+            limits = {f"{width}_low", f"{width}_high"} & carried.keys()
+            carried |= {name: carried[name].where(same) for name in limits}
+        return out | {name: v for name, v in carried.items() if name not in out}
+
+    def _reduce(
+        self, function: Callable[..., Sequence[Floats]], names: str, *variables: xr.Variable
+    ) -> Variables:
+        return over_cells(function, variables, names.split(), self.grid)
+
+    def _without_orders(self, variable: xr.Variable) -> xr.Variable:
+        if not set(self.grid) & set(variable.dims):
+            return variable
+        return self._reduce(_least, "value", variable)["value"]
+
+    def _hurst(self, block: Variables) -> Variables:
+        out: Variables = {}
+        q = self.orders.get("q")
+        for name, at_2 in AT_ORDER_2.items():
+            if name in block and q is not None and (q == 2).any():
+                out |= self._reduce(_least, at_2, block[name].where(q == 2))
+        if "h" in block:
+            if q is not None and (q > 0).any():
+                out |= self._reduce(_span, "h_spread", block["h"].where(q > 0))
+            out |= self._reduce(_ends, "h_min h_max", block["h"])
+        return out
+
+    def _spectrum(self, block: Variables) -> Variables:
+        out: Variables = {}
+        for name, width in WIDTHS.items():
+            if name in block:
+                out |= self._reduce(_ends, f"{name}_min {name}_max", block[name])
+                out[width] = out[f"{name}_max"] - out[f"{name}_min"]
+        if "f" in block:
+            out |= self._reduce(_least, "f_min", block["f"])
+        if "r2" in block:
+            out |= self._reduce(_median, "r2_median", block["r2"])
+        # Unrest and inefficiency are distances from the uniform measure, where alpha is d.
+        d = self.dimension
+        if "alpha_x" in block and "alpha_y" in block:
+            alphas = block["alpha_x"], block["alpha_y"]
+            out |= self._reduce(_correlation, "rho_alpha", *alphas)
+            if d:
+                out["unrest"] = d - self._reduce(_least, "sum", alphas[0] + alphas[1])["sum"] / 2
+        if d and "tau" in block and len(self.orders) == 2:
+            uniform = d * ((self.orders["p"] + self.orders["q"]) / 2 - 1)
+            out |= self._reduce(_rms, "inefficiency", block["tau"] - uniform)
+        return out
 
 
 def _least(values: Floats) -> list[Floats]:
-    return [values.min(axis=1)]
+    return [np.fmin.reduce(values, axis=1)]
+
+
+def _ends(values: Floats) -> list[Floats]:
+    return [np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)]
+
+
+def _span(values: Floats) -> list[Floats]:
+    low, high = _ends(values)
+    return [high - low]
 
 
 def _median(values: Floats) -> list[Floats]:
-    return [np.median(values, axis=1)]
+    count = np.count_nonzero(~np.isnan(values), axis=1, keepdims=True)
+    middle = np.hstack([(count - 1) // 2, count // 2])
+    return [np.take_along_axis(np.sort(values), middle, axis=1).mean(axis=1)]  # NaN sorts last
+
+
+def _filled(values: Floats) -> tuple[Floats, Floats]:
+    """``values`` with 0 for NaN, and how many others each cell has: NaN if none."""
+    missing = np.isnan(values)
+    count = values.shape[1] - np.count_nonzero(missing, axis=1)
+    return np.where(missing, 0, values) if missing.any() else values, np.where(count, count, np.nan)
 
 
 def _rms(values: Floats) -> list[Floats]:
-    return [np.sqrt(np.mean(values**2, axis=1))]
+    values, count = _filled(values)
+    return [np.sqrt(np.vecdot(values, values) / count)]
 
 
 def _correlation(x: Floats, y: Floats) -> list[Floats]:
-    spreads = np.stack([x.std(axis=1), y.std(axis=1)])
-    x, y = x - x.mean(axis=1, keepdims=True), y - y.mean(axis=1, keepdims=True)
+    centred = []
+    for values in (x + 0 * y, y + 0 * x):
+        filled, count = _filled(values)
+        centred.append(_filled(values - (filled.sum(axis=1) / count)[:, None])[0])
+    spreads = np.sqrt([np.vecdot(values, values) / count for values in centred])
     norm = np.where(spreads > FLAT, spreads, np.nan).prod(axis=0)
-    return [np.clip(np.mean(x * y, axis=1) / norm, -1, 1)]
+    return [np.clip(np.vecdot(*centred) / count / norm, -1, 1)]

@@ -8,6 +8,12 @@ from xjmfa._core.arrays import Floats
 Seed = int | np.random.Generator
 
 
+def generator(seed: Seed) -> np.random.Generator:
+    if isinstance(seed, np.random.Generator):
+        return seed
+    return np.random.default_rng(check_whole("seed", seed, 0, 2**63 - 1))
+
+
 def eigenvalues(covariance: Floats) -> Floats:
     """The spectrum (..., n + 1) of the circulant that embeds lags 0 to n of an even covariance."""
     return np.fft.rfft(np.concatenate([covariance, covariance[..., -2:0:-1]], axis=-1)).real
@@ -15,10 +21,8 @@ def eigenvalues(covariance: Floats) -> Floats:
 
 def simulate(xx: Floats, yy: Floats, xy: Floats, seed: Seed) -> Floats:
     """Series (2, n) with these auto- and cross-spectra, which must be positive semi-definite."""
-    if not isinstance(seed, np.random.Generator):
-        seed = np.random.default_rng(check_whole("seed", seed, 0, 2**63 - 1))
     n = len(xx) - 1
-    first, second = np.fft.rfft(seed.standard_normal((2, 2 * n)))
+    first, second = np.fft.rfft(generator(seed).standard_normal((2, 2 * n)))
     own = np.sqrt(np.maximum(xx, 0))  # a Cholesky factor at each frequency
     shared = np.divide(xy, own, out=np.zeros(n + 1), where=own > 0)
     rest = np.sqrt(np.maximum(yy - shared**2, 0))

@@ -1,7 +1,6 @@
 """The Datasets that models return."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -16,15 +15,15 @@ MAX_LEVELS = 26
 MAX_POINTS = 2**24
 
 
-def labelled_pair(x: Floats, y: Floats, **attrs: Any) -> xr.Dataset:
+def labelled_pair(x: Floats, y: Floats, **attrs: object) -> xr.Dataset:
     return xr.Dataset({"x": ("time", x), "y": ("time", y)}, {"time": np.arange(len(x))}, attrs)
 
 
 def labelled_spectrum(
-    formula: Callable[[Floats, Floats], tuple[Any, Any, Any]],
+    formula: Callable[[Floats, Floats], tuple[Floats, Floats | float, Floats | float]],
     p: ArrayLike | None,
     q: ArrayLike | None,
-    **attrs: Any,
+    **attrs: object,
 ) -> xr.Dataset:
     """The spectrum whose ``formula`` gives tau, alpha_x and alpha_y from a = p/2 and b = q/2."""
     grids = {"p": check_orders("p", p), "q": check_orders("q", q)}

@@ -9,17 +9,18 @@ from typing import Literal
 import xarray as xr
 from numpy.typing import ArrayLike, DTypeLike
 
+from xjmfa._accessor.holder import Holder
 from xjmfa._archive.save import save
+from xjmfa._input.axis import Data
 from xjmfa._plot import Plots
 from xjmfa._results.legendre import legendre
+from xjmfa._results.multiscale import multiscale
 from xjmfa._results.refit import refit
 from xjmfa._results.scaling_range import scaling_range
 from xjmfa._results.summary import summary
 
 
-class OnResults:
-    _data: xr.Dataset | xr.DataArray
-
+class OnResults(Holder[Data]):
     def summary(self) -> xr.Dataset:
         """One value per pair and window. What the result lacks is left out; lazy stays lazy.
 
@@ -30,10 +31,20 @@ class OnResults:
         - ``inefficiency``, the RMS of tau - (p + q)/2 + 1;
         - ``unrest``, 1 minus the least (alpha_x + alpha_y)/2.
 
-        All of these depend on the grid. The last two are xjmfa's own definitions, and are given
-        only for ``method="pf"``. Variables that have no order or scale, such as ``rho_mf``,
-        ``n_obs`` and ``status``, are carried over. A one-order result gives ``alpha_min``,
-        ``alpha_max`` and ``width`` for each component, and ``dcca`` gives ``h_min`` and ``h_max``.
+        All of these depend on the grid, and leave out orders that are NaN or masked. The last two
+        are xjmfa's own definitions, and are given only for ``method="pf"``; for fields the uniform
+        measure has tau = p + q - 2 and alpha = 2. Variables that have no order or scale, such as
+        those of :meth:`coupling`, are carried over. A one-order result gives ``alpha_min``,
+        ``alpha_max`` and ``width``.
+
+        :meth:`dcca` also gives ``h2``, ``h2_x`` and ``h2_y``, the exponents at q = 2;
+        ``h_spread``, the range of h over the positive orders; for a single series
+        ``h2_distance``, the efficiency measure abs(h2 - 0.5); and ``h_min`` and ``h_max``, which
+        the unstable negative orders keep apart even for Gaussian noise.
+
+        See Also
+        --------
+        table : The summary as a table for a paper.
 
         Examples
         --------
@@ -51,6 +62,10 @@ class OnResults:
         f = p alpha_x/2 + q alpha_y/2 - tau, or alpha = dtau/dq for a one-order result. The direct
         values are the same quantities without the error of the differences.
 
+        See Also
+        --------
+        spectrum : Gives the direct values.
+
         Examples
         --------
         >>> import xjmfa
@@ -63,13 +78,19 @@ class OnResults:
     def refit(self, scales: slice | ArrayLike) -> xr.Dataset:
         """The result fitted on fewer scales, without the data.
 
-        It needs a result made with ``keep="all"``, or one of ``dcca``. What cannot be refitted is
-        dropped: ``c20``, ``c02``, ``c11``, ``rho_mf``, confidence limits and p-values.
+        It needs a result made with ``keep="all"``, or one of ``dcca``. What describes the old
+        scales and cannot be refitted is dropped: the c's, ``rho_mf``, and any limits, p-values and
+        summary values that do not lie along ``scale``.
 
         Parameters
         ----------
         scales
             A slice of scales, both ends included, or a list of the result's scales.
+
+        See Also
+        --------
+        scaling_range : Suggests the scales.
+        multiscale : Fits every range of a given ratio.
 
         Examples
         --------
@@ -80,14 +101,49 @@ class OnResults:
         """
         return refit(self._data, scales)
 
+    def multiscale(self, ratio: float = 5) -> xr.Dataset:
+        """The exponent on each range of scales from s to ``ratio`` times s (MM-DCCA).
+
+        Where scaling holds it is the same on every range; a crossover shows as a change. Each value
+        equals that of :meth:`refit` on its range. A range may end 5% off its nominal end, since
+        scales are whole numbers, and needs 3 scales.
+
+        Parameters
+        ----------
+        ratio
+            The largest scale of a range over its smallest.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``h`` for a result of :meth:`dcca`, else ``tau``, along ``scale_min``, with
+            ``scale_max`` beside it.
+
+        See Also
+        --------
+        refit : Every exponent, on one range.
+
+        Examples
+        --------
+        >>> import xjmfa
+        >>> result = xjmfa.models.binomial(0.3, 0.4, 12).jmfa.spectrum()
+        >>> result.jmfa.multiscale(ratio=4).scale_max.values
+        array([ 32,  64, 128, 256, 512])
+        """
+        return multiscale(self._data, ratio)
+
     def scaling_range(self, *, tolerance: float = 0.02) -> xr.Dataset:
         """``scale_min`` and ``scale_max``: the widest range over which ln chi is straight.
 
         Each ln chi with orders up to 4 in size is divided by (|p| + |q|)/2, which puts it in units
         of ln mass, and fitted on the range with a line and with a cubic. The range is straight if,
         at every scale in it, the RMS over the orders of the gap between the two is at most
-        ``tolerance``. Both ends are NaN if no 3 scales are straight. This only suggests a range;
-        :meth:`refit` applies one.
+        ``tolerance``. Both ends are NaN if no 3 scales are straight. This only suggests a range.
+        For :meth:`dcca` it takes ln fluctuation at the positive orders.
+
+        See Also
+        --------
+        refit : Applies a range.
 
         Examples
         --------

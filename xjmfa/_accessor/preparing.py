@@ -1,0 +1,123 @@
+"""The accessor's methods that turn data into data."""
+
+from __future__ import annotations  # keeps the signatures short in help()
+
+from collections.abc import Hashable
+from typing import Literal
+
+import xarray as xr
+
+from xjmfa._accessor.holder import Holder
+from xjmfa._input.arguments import Arguments, Invalid
+from xjmfa._input.axis import Data
+from xjmfa._prepare.returns import returns
+from xjmfa._prepare.surrogates import surrogates
+
+
+class Preparing(Holder[Data]):
+    def returns(
+        self,
+        *,
+        dim: Hashable | None = None,
+        invalid: Invalid = "raise",
+        max_gap: int | str | None = None,
+    ) -> Data:
+        """Log returns, ln P(t) - ln P(t - 1), between each series' consecutive valid prices.
+
+        The result is of the same type as the prices, and one step shorter. A return stands at the
+        later of its two times, and is NaN where that price is missing.
+
+        Each series is differenced on its own dates. If those differ, the returns of a pair span
+        different times: give an analysis the prices instead, with ``input="prices"``.
+
+        Parameters
+        ----------
+        dim
+            The time dimension, as in :meth:`spectrum`.
+        invalid
+            A price that is zero, negative or infinite is an error; "drop" treats it as missing.
+        max_gap
+            A return that spans longer than this, as in "10D", or than this many steps of the time
+            axis, becomes NaN.
+
+        See Also
+        --------
+        volatility : Their absolute values.
+
+        Examples
+        --------
+        >>> xr.DataArray([1.0, 2.0, float("nan"), 1.0]).jmfa.returns().values.round(3)
+        array([ 0.693,    nan, -0.693])
+        """
+        return returns(self._data, dim, invalid, max_gap, absolute=False)
+
+    def volatility(
+        self,
+        *,
+        dim: Hashable | None = None,
+        invalid: Invalid = "raise",
+        max_gap: int | str | None = None,
+    ) -> Data:
+        """The absolute values of :meth:`returns`, with the same arguments.
+
+        See Also
+        --------
+        returns : With their signs.
+
+        Examples
+        --------
+        >>> xr.DataArray([1.0, 2.0, 1.0]).jmfa.volatility().values.round(3)
+        array([0.693, 0.693])
+        """
+        return returns(self._data, dim, invalid, max_gap, absolute=True)
+
+    def surrogates(
+        self,
+        x: Hashable | None = None,
+        y: Hashable | None = None,
+        *,
+        null: Literal["shuffle", "phase", "shift", "iaaft"] = "shuffle",
+        n: int = 199,
+        seed: int | None = None,
+        dim: Hashable | None = None,
+        across: Hashable | None = None,
+    ) -> xr.Dataset:
+        """Surrogates of one pair, or of a single series, along a new dimension ``draw``.
+
+        Any analysis of them broadcasts over ``draw``, which gives the band that a null hypothesis
+        predicts for any of its values. With the same seed they are the surrogates of
+        :meth:`significance` on the whole sample. Make them from returns or a measure, never from
+        prices.
+
+        Parameters
+        ----------
+        x, y
+            The two series, if the data has more.
+        null
+            As in :meth:`significance`.
+        n
+            The number of draws.
+        seed
+            Fixes the draws. The attribute ``seed`` records it, also when none is given.
+        dim, across
+            As in :meth:`spectrum`.
+
+        Returns
+        -------
+        xarray.Dataset
+            The series under their own names, on the times that they share. Lazy data stays lazy,
+            and has NaN at the other times.
+
+        See Also
+        --------
+        significance : Tests the widths and cumulants against such draws.
+
+        Examples
+        --------
+        >>> import xjmfa
+        >>> returns = xjmfa.datasets.euro_rates().jmfa.returns()
+        >>> draws = returns.jmfa.surrogates("USD", "GBP", n=19, seed=1)
+        >>> draws.jmfa.dcca(q=[2]).h.dims
+        ('draw', 'pair', 'window', 'q')
+        """
+        return surrogates(self._data, Arguments(x, y, dim=dim, across=across), null, n, seed)

@@ -1,0 +1,67 @@
+"""Filling a result in memory, on threads or on the active cluster."""
+
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
+
+from xjmfa._core.arrays import Arrays, renumber
+from xjmfa._engine.block import fill_block, spans_of
+from xjmfa._engine.graph import lazy_variables
+from xjmfa._engine.job import Job
+from xjmfa._engine.progress import progress_bar
+from xjmfa._engine.scheduler import active_client, local_threads
+from xjmfa._engine.stream import stream_blocks
+from xjmfa._input.request import Request
+
+LABEL = "Analysing"
+
+
+def fill(request: Request, job: Job, slices: list[list[slice]], out: Arrays) -> None:
+    """Compute the blocks, cut as ``slices`` along (..., pair, window), into ``out``."""
+    if active_client() is None:
+        _fill_on_threads(request, job, slices, out)
+    else:
+        _fill_on_cluster(request, job, slices, out)
+
+
+def _fill_on_threads(request: Request, job: Job, slices: list[list[slice]], out: Arrays) -> None:
+    """The graph's blocks without the graph, whose overhead would double a small call."""
+    data, all_members = request.stretch, request.panel.pairing.members
+    assert data is not None
+    windows = list(zip(slices[-1], spans_of(request, slices[-1]), strict=True))
+
+    def fill_one(place: tuple[slice, ...], number: int) -> None:
+        *cell, pairs = place
+        part, spans = windows[number]
+        used, members = renumber(all_members[pairs])
+        stretch = data.select((*cell, slice(None))).between(*spans.extent)
+        if len(used) < stretch.values.shape[-2]:
+            stretch = stretch.select((..., used))
+        views = {name: array[(*place, part)] for name, array in out.items()}
+        fill_block(job, stretch, members, spans, views)
+
+    blocks = list(product(product(*slices[:-1]), range(len(windows))))
+    threads = min(local_threads(), len(blocks))
+    with (
+        progress_bar(LABEL, len(blocks), request.arguments.progress) as advance,
+        ThreadPoolExecutor(threads) as pool,
+    ):
+        try:
+            for _ in (pool.map if threads > 1 else map)(fill_one, *zip(*blocks, strict=True)):
+                advance()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _fill_on_cluster(request: Request, job: Job, slices: list[list[slice]], out: Arrays) -> None:
+    variables = lazy_variables(request, job, slices)
+    regions = list(product(*slices))
+    indices = product(*(range(len(along)) for along in slices))
+    keys = [
+        {n: (v.name, *index, *[0] * (v.ndim - len(index))) for n, v in variables.items()}
+        for index in indices
+    ]
+    with progress_bar(LABEL, len(keys), request.arguments.progress) as advance:
+        for number, block in stream_blocks(list(variables.values()), dict(enumerate(keys))):
+            for name, array in block.items():
+                out[name][regions[number]] = array
+            advance()

@@ -1,0 +1,93 @@
+"""Surrogate series as data, for any analysis."""
+
+from collections.abc import Hashable
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from xjmfa._arguments import MAX_DRAWS, check_choice, check_whole, resolve_seed
+from xjmfa._core.arrays import Floats
+from xjmfa._core.surrogates import NULLS
+from xjmfa._engine.chunks import memory_limit
+from xjmfa._errors import XjmfaError
+from xjmfa._input.arguments import Arguments
+from xjmfa._input.axis import find_time
+from xjmfa._input.intake import Intake
+from xjmfa._input.series import as_dataset, select_panel
+from xjmfa._wording import listing, size_text
+
+# Surrogates are made this many values at a time.
+BATCH_VALUES = 2**20
+
+
+def surrogates(
+    data: xr.Dataset | xr.DataArray, arguments: Arguments, null: str, n: int, seed: int | None
+) -> xr.Dataset:
+    check_choice("null", null, NULLS)
+    n, seed = check_whole("n", n, 1, MAX_DRAWS), resolve_seed(seed)
+    dim = find_time(as_dataset(data), arguments.dim, arguments.across)
+    panel = select_panel(data, arguments, alone=True)
+    if len(panel.pairing) > 1:
+        raise XjmfaError(
+            f"Surrogates are made for one pair, but the series are {listing(panel.names)}. "
+            "Name `x=` and `y=`."
+        )
+    rows = panel.pairing.members[0]
+    names = [panel.names[row] for row in dict.fromkeys(rows)]
+    if null == "shift" and len(names) == 1:
+        raise XjmfaError("A 'shift' moves one series against another, but there is only one.")
+    if "draw" in (dim, *panel.sizes, *panel.coords, *names):
+        raise XjmfaError("Surrogates lie along a new dimension 'draw'. Rename that in the data.")
+
+    values = panel.lazy_values() if panel.lazy else panel.values()
+    if isinstance(values, np.ndarray):
+        if (size := n * values.nbytes) > memory_limit():
+            raise XjmfaError(
+                f"The surrogates would take {size_text(size)} of memory, over the limit of "
+                f"{size_text(memory_limit())}. Lower `n=`, or chunk() the data's other dimensions."
+            )
+        Intake("measure", True, False, None, panel.labels()).accept(values, [0] * values.ndim)
+    side = object()
+    pair = xr.Variable((*panel.sizes, side, dim), values[..., rows, :])
+    made = xr.apply_ufunc(
+        partial(_surrogates, null=null, n=n, seed=seed),
+        pair.chunk({side: -1, dim: -1}) if panel.lazy else pair,
+        input_core_dims=[[side, dim]],
+        output_core_dims=[["draw", side, dim]],
+        dask="parallelized",
+        output_dtypes=[float],
+        dask_gufunc_kwargs={"output_sizes": {"draw": n}},
+    ).transpose("draw", ...)
+    times = (
+        panel.times if panel.zone is None else panel.times.tz_localize("UTC").tz_convert(panel.zone)
+    )
+    out = xr.Dataset(
+        {
+            name: (*_parts(made.isel({side: k})), dict(panel.series_attrs[rows[k]]))
+            for k, name in enumerate(names)
+        },
+        {**panel.coords, "draw": np.arange(n), dim: (dim, times, dict(panel.time_attrs))},
+        {"null": null, "seed": seed},
+    )
+    return out if panel.lazy else out.dropna(dim, how="all")
+
+
+def _parts(variable: xr.Variable) -> tuple[tuple[Hashable, ...], Floats]:
+    return variable.dims, variable.data
+
+
+def _surrogates(values: Floats, null: str, n: int, seed: int) -> Floats:
+    """(..., 2, time) -> (..., draw, 2, time), with the draws that significance() makes."""
+    if np.isinf(values).any():
+        raise XjmfaError("Values must be finite. Set the infinite ones to NaN.")
+    out = np.full((*values.shape[:-2], n, *values.shape[-2:]), np.nan)
+    for cell in np.ndindex(values.shape[:-2]):
+        shared = ~np.isnan(values[cell]).any(axis=0)
+        if (count := int(np.count_nonzero(shared))) < 2:
+            continue
+        rng, batch = np.random.default_rng(seed), max(1, BATCH_VALUES // count)
+        for start in range(0, n, batch):
+            made = NULLS[null](values[cell][:, shared], min(batch, n - start), rng)
+            out[cell][start : start + batch, :, shared] = made
+    return out

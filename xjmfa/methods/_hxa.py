@@ -1,0 +1,49 @@
+"""Height cross-correlation analysis."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from xjmfa._core.arrays import Floats, Ints
+from xjmfa._core.boxes import Method, Sample
+from xjmfa._core.detrend import Steps
+from xjmfa._core.masses import sliding_sums
+
+
+@dataclass(frozen=True)
+class HXA(Method):
+    """Height cross-correlation, MF-HXA: joint structure functions.
+
+    With X the cumulative sum of the demeaned series, a box's value is ``|X(t + s) - X(t)|``, at
+    every t. The default scales are 1 to 19 and the default orders 0 to 10. These values come
+    arbitrarily near zero, so sums at orders of -2 and below diverge, and are refused. The joint
+    Hurst exponent is (tau(q, q) + 1) / q.
+
+    See Also
+    --------
+    Leaders : Also takes negative orders.
+
+    Examples
+    --------
+    >>> import xjmfa
+    >>> noise = xjmfa.models.bivariate_fbm(2**14, 0.7, 0.7, 0.6, seed=1, increments=True)
+    >>> tau = noise.jmfa.spectrum(method="hxa").tau.sel(p=2, q=2).item()
+    >>> round((tau + 1) / 2, 1)
+    0.7
+    """
+
+    name = "hxa"
+    own_cover = "all"
+    diverges_at = -2
+
+    def log_values(self, sample: Sample, scales: list[int], cover: str) -> Iterator[Floats]:
+        steps = Steps(sample.series)
+        for scale in scales:
+            yield steps.logs(np.abs(sliding_sums(steps.values, scale)))
+
+    def default_scales(self, length: float, calendar: bool) -> Ints:
+        return np.arange(1, min(19, int(length // 4)) + 1)
+
+    def default_orders(self) -> Floats:
+        return np.arange(21) / 2
