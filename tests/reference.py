@@ -16,6 +16,8 @@ def shared_times(x, y):
 
 
 def box_starts(first, stop, s, cover):
+    if cover == "all":
+        return list(range(first, stop - s + 1))
     count = (stop - first) // s
     starts = [first + k * s for k in range(count)]
     if cover == "both" and (stop - first) % s:
@@ -23,9 +25,39 @@ def box_starts(first, stop, s, cover):
     return starts
 
 
-def residuals(x, s, method, cover, degree=1, theta=0.5):
+def partial_residuals(x, s, cover, degree, drivers):
+    t, boxes = np.linspace(-1, 1, s), []
+    for i in box_starts(0, len(x), s, cover):
+        design, steps = np.column_stack([np.ones(s), *drivers[:, i : i + s]]), x[i : i + s]
+        fitted = design @ np.linalg.lstsq(design, steps.astype(float), rcond=1e-11)[0]
+        box = np.cumsum(steps - fitted).astype(float)
+        boxes.append((i, box - np.polyval(np.polyfit(t, box, degree), t)))
+    return boxes
+
+
+def leaders(x, s, r):
+    """From the published taps of Daubechies' filter of length 6."""
+    h = [0.33267055295008263, 0.8068915093110925, 0.45987750211849154]
+    h += [-0.13501102001025458, -0.08544127388202666, 0.03522629188570953]
+    g = [(-1) ** n * h[5 - n] for n in range(6)]
+    smooth, total = np.cumsum(x - x.mean()), np.zeros(len(x))
+    for j in range(1, round(math.log2(s)) + 1):
+        ks = range((len(smooth) - 4) // 2)
+        d = [abs(2 ** (-j / 2) * np.dot(g, smooth[2 * k : 2 * k + 6])) for k in ks]
+        smooth = np.array([np.dot(h, smooth[2 * k : 2 * k + 6]) for k in ks])
+        if r == math.inf:
+            total = [max(d[k], total[2 * k + 2], total[2 * k + 3]) for k in ks]
+        else:
+            total = [d[k] ** r + (total[2 * k + 2] + total[2 * k + 3]) / 2 for k in ks]
+    triples = [total[k - 1 : k + 2] for k in range(1, len(total) - 1)]
+    return [max(three) if r == math.inf else sum(three) ** (1 / r) for three in triples]
+
+
+def residuals(x, s, method, cover, degree=1, theta=0.5, demean=True, drivers=None):
     """(start, residuals) for each box."""
-    profile, n = np.cumsum(x - x.mean()), len(x)
+    profile, n = np.cumsum(x - demean * x.mean()), len(x)
+    if drivers is not None:
+        return partial_residuals(x, s, cover, degree, drivers)
     if method == "dfa":
         t = np.linspace(-1, 1, s)
         boxes = [
@@ -46,6 +78,12 @@ def box_values(x, s, method="pf", cover="both", **detrending):
     if method == "pf":
         starts = box_starts(0, len(x), s, cover)
         return starts, np.array([x[i : i + s].sum() for i in starts], LONG)
+    if method == "hxa":
+        heights = np.cumsum([0, *(x - x.mean())])
+        return range(len(x) - s + 1), np.abs(heights[s:] - heights[:-s])
+    if method == "leaders":
+        values = leaders(x, s, **detrending)
+        return [s * (k + 3) - 2 for k in range(len(values))], np.array(values, LONG)
     starts, values = [], []
     for i, e in residuals(x, s, method, cover, **detrending):
         rms = np.sqrt(np.mean(e**2))
@@ -103,6 +141,7 @@ def spectrum(x, y, p, q, scales, method="pf", cover="both", weights=None, **detr
     }
     out["tau"], out["r2"], out["tau_stderr"] = np.moveaxis(fits["log_chi"], -1, 0)
     out["alpha_x"], out["alpha_y"], out["f"] = (fits[name][..., 0] for name in names[1:])
+    out["n_effective"] = np.exp(-out["entropy"][..., used].mean(axis=-1))
     c20, c02, c11 = (line(kept, values)[0] for values in np.transpose(cumulants))
     rho = -c11 / np.sqrt(c20 * c02) if max(c20, c02) < -1e-12 else np.nan
     out |= {"c20": c20, "c02": c02, "c11": c11, "rho_mf": rho}

@@ -39,6 +39,8 @@ def assert_close(found, expected, tolerance=1e-10):
 def assert_meets(result, expected, rtol=0):
     for name, values in expected.items():
         found = result[name].isel(pair=0, window=0)
+        if name == "n_effective":  # the exponential of a mean entropy, which is exact to 1e-10
+            found, values = np.log(found), np.log(values)
         np.testing.assert_allclose(found, values, rtol=rtol, atol=1e-10, err_msg=name)
 
 

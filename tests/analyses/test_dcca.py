@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
+import xarray as xr
+from scipy.signal import lfilter
+from scipy.stats import t
 
 import xjmfa
 from tests import reference
-from tests.samples import noise, pair, quiet
+from tests.samples import assert_close, noise, pair, quiet
 
 Q, SCALES = [-2, 0, 0.5, 2, 5], [6, 11, 20, 45]
 
@@ -55,3 +58,90 @@ def test_a_constant_series_has_too_few_scales():
 def test_dcca_has_no_partition_function():
     with pytest.raises(xjmfa.XjmfaError, match="'dfa', 'dma'"):
         noise().jmfa.dcca(method="pf")
+
+
+@pytest.mark.parametrize("covariance", ["abs", "signed", "pointwise"])
+def test_alpha_is_the_derivative_of_tau(covariance):
+    x, y = np.random.default_rng(0).standard_t(4, (2, 900))
+    found = pair(x, x + y / 2).jmfa.dcca(q=[2.9999, 3, 3.0001], covariance=covariance).squeeze()
+    np.testing.assert_allclose(found.tau, found.q * found.h - 1, atol=1e-12)
+    assert_close(found.jmfa.legendre().isel(q=1), found.isel(q=1), 1e-7)
+
+
+@quiet
+def test_each_series_keeps_the_exponents_that_it_has_alone():
+    data = noise(900, "xy", signed=True)
+    data["x"][100:150] = 0
+    found = data.jmfa.dcca(q=Q).squeeze(drop=True)
+    for name in "xy":
+        np.testing.assert_allclose(found[f"h_{name}"], data[name].jmfa.dcca(q=Q).h.squeeze())
+    alone = data.y.jmfa.dcca(q=Q).squeeze(drop=True)
+    plain = data.y.jmfa.uniorder(q=Q, method="dfa").sel(component="x").squeeze(drop=True)
+    for name in ("tau", "alpha", "f", "n_effective"):
+        np.testing.assert_allclose(alone[name], plain[name], atol=1e-10)
+
+
+@quiet
+def test_a_covariance_that_is_zero_but_for_rounding_is_an_empty_box_in_any_unit():
+    x, y = np.random.default_rng(0).poisson(1.0, (2, 1200)).astype(float)
+    scales = [4, 6, 8, 12]
+    first, *others = (pair(u * x, u * y).jmfa.dcca(q=[-2, 2], scales=scales) for u in (1, 0.1, 7))
+    for other in others:
+        assert_close(other[["h", "rho", "n_empty"]], first[["h", "rho", "n_empty"]])
+    ex, ey = (np.array([e for _, e in reference.residuals(v, 4, "dfa", "both")]) for v in (x, y))
+    c = abs((ex * ey).mean(axis=1))
+    kept = c[c > 1e-6]  # covariances of small whole numbers are 0 or far from it
+    assert first.n_empty.sel(scale=4) == len(c) - len(kept)
+    assert first.fluctuation.sel(q=-2, scale=4).item() == pytest.approx(np.mean(1 / kept) ** -0.5)
+    assert first.rho.sel(q=2, scale=4).item() == pytest.approx(
+        reference.dcca(x, y, 2, 4, "abs", "dfa")[1]
+    )
+
+
+@pytest.mark.parametrize(("q", "scale", "blocks"), [(2, 8, 30), (4, 50, 10), (1, 200, 4)])
+def test_the_limits_of_rho_equal_a_jackknife_by_hand(q, scale, blocks):
+    x, y = np.random.default_rng(1).standard_t(4, (2, 1003))
+    y += 0.3 * x
+    starts = np.array([start for start, _ in reference.residuals(x, scale, "dfa", "both")])
+    ex, ey = (
+        np.array([e for _, e in reference.residuals(v, scale, "dfa", "both")]) for v in (x, y)
+    )
+    block = ((starts + scale / 2) * blocks // 1003).astype(int)
+
+    def z(kept):
+        c, xx, yy = ((u[kept] * v[kept]).mean(axis=1) for u, v in ((ex, ey), (ex, ex), (ey, ey)))
+        norm = np.sqrt(np.sum(xx ** (q / 2)) * np.sum(yy ** (q / 2)))
+        return np.arctanh(np.sum(np.sign(c) * abs(c) ** (q / 2)) / norm)
+
+    centre, error = (
+        z(block >= 0),
+        np.std([z(block != k) for k in range(blocks)]) * (blocks - 1) ** 0.5,
+    )
+    half = t.ppf(0.9, blocks - 1) * error
+    found = pair(x, y).jmfa.dcca(q=[-1, q], scales=[8, 50, 200], level=0.8).sel(scale=scale)
+    found = found[["rho_low", "rho_high", "rho_p_value"]].squeeze().to_dataarray()
+    expected = (
+        np.tanh(centre - half),
+        np.tanh(centre + half),
+        2 * t.sf(abs(centre) / error, blocks - 1),
+    )
+    np.testing.assert_allclose(found.sel(q=q), expected, atol=1e-10)
+    assert found.sel(q=-1).isnull().all()
+
+
+def test_the_summary_leads_with_h_at_order_two():
+    data = noise(900, "xy", signed=True)
+    result = data.jmfa.dcca(pairs=[("x", "y"), ("y", "y")], q=Q).squeeze()
+    summary, positive = result.jmfa.summary(), result.h.sel(q=[0.5, 2, 5])
+    assert list(summary)[:4] == ["h2", "h2_x", "h2_y", "h_spread"]
+    np.testing.assert_allclose(summary.h2, result.h.sel(q=2))
+    np.testing.assert_allclose(summary.h_spread, positive.max("q") - positive.min("q"))
+    np.testing.assert_allclose(summary.h2_distance, [np.nan, abs(result.h.sel(q=2)[1] - 0.5)])
+
+
+def test_a_single_series_has_the_scaling_range_of_its_ordinary_spectrum():
+    series = xr.DataArray(lfilter([1], [1, -0.9], np.random.default_rng(0).standard_normal(2**15)))
+    found = series.jmfa.dcca().jmfa.scaling_range()
+    plain = series.jmfa.uniorder(q=xjmfa.orders(0.5, 4, 0.5), method="dfa").jmfa.scaling_range()
+    assert_close(found, plain)
+    assert found.scale_max / found.scale_min < 512  # not across the whole crossover

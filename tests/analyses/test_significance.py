@@ -77,3 +77,71 @@ def test_the_recorded_seed_repeats_the_numbers_under_other_chunks_and_company(na
 def test_bad_settings_are_refused(options):
     with pytest.raises(xjmfa.XjmfaError, match=f"`{next(iter(options))}=`"):
         noise().jmfa.significance(**options)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"statistics": ["tau"]}, "`statistics=` must be one of"),
+        ({"statistics": []}, "`statistics=` must be one of"),
+        ({"null": "phase", "statistics": ["c11"]}, "cannot test 'c11'"),
+        ({"null": "shift", "statistics": "c20"}, "cannot test 'c20'"),
+        ({"n": "all"}, "every offset of a shift"),
+    ],
+)
+def test_what_a_null_cannot_test_is_refused(options, cause):
+    with pytest.raises(xjmfa.XjmfaError, match=cause):
+        noise().jmfa.significance(**options)
+
+
+def test_a_single_series_has_nothing_to_be_shifted_against():
+    with pytest.raises(xjmfa.XjmfaError, match="only one"):
+        noise(names="a").jmfa.significance(null="shift")
+
+
+@pytest.mark.parametrize("null", ["shuffle", "phase"])
+def test_some_statistics_of_some_pairs_keep_the_values_of_the_whole_test(null):
+    data, options = noise(names="abcd").round(1), {**SMALL, "null": null, "n": 9, "seed": 0}
+    whole = data.jmfa.significance(**options).drop_vars("p_adjusted")
+    assert ("c11" in whole.statistic) == (null == "shuffle")
+    some = data.jmfa.significance("b", "d", **options, statistics=["c02", "c20"])
+    expected = whole.sel(pair=["b vs d"], statistic=["c02", "c20"])
+    assert_close(some.drop_vars("p_adjusted"), expected, 1e-12)
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("method", "cover", "dry"),
+    [
+        ("pf", "both", 0),
+        ("pf", "all", 0),
+        ("pf", "both", 0.5),
+        ("pf", "start", 0.93),
+        ("dfa", "both", 0),
+    ],
+)
+def test_every_shift_equals_rolling_the_series_by_hand(method, cover, dry):
+    rng = np.random.default_rng(3)
+    x, y = rng.exponential(size=(2, 61)) * (rng.random((2, 61)) >= dry)
+    options = {"p": [0], "q": [0], "scales": [3, 5, 8, 14], "method": method, "cover": cover}
+    fits = [reference.spectrum(x, np.roll(y, offset), **options) for offset in range(61)]
+    # Where the ones of x and y miss each other, a shift has too few scales and is no surrogate.
+    c11 = np.array([fit["c11"] for fit in fits if fit is not None])
+    assert (len(c11) < 61) == (dry > 0.9)
+    distance = abs(c11 - c11.mean())
+    found = pair(x, y).jmfa.significance(**options, null="shift", n="all").squeeze()
+    expected = [
+        c11[0],
+        c11[1:].mean(),
+        c11[1:].std(ddof=1),
+        np.mean(distance >= distance[0] - 1e-12),
+    ]
+    names = ["observed", "null_mean", "null_std", "p_value"]
+    np.testing.assert_allclose(found[names].to_dataarray(), expected, atol=1e-10)
+
+
+def test_iaaft_warns_of_skewed_values_alone():
+    options = {**SMALL, "null": "iaaft", "n": 2}
+    with pytest.warns(xjmfa.XjmfaWarning, match="skewed.*'a', 'b'.*null='phase'"):
+        noise(names="ab").jmfa.significance(**options)
+    assert noise(names="ab", signed=True).jmfa.significance(**options, method="dfa").status == 0

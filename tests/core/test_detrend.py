@@ -65,3 +65,11 @@ def test_hurst_exponents_of_fbm_are_recovered(method, hx, hy):
     )
     found = [tau.sel(p=2, q=0).mean() + 1, tau.sel(p=0, q=2).mean() + 1]
     np.testing.assert_allclose(found, [hx, hy], atol=0.05)
+
+
+def test_a_quiet_stretch_is_not_taken_for_an_empty_one():
+    x, y = np.random.default_rng(0).standard_normal((2, 400))
+    x[:100] *= 1e-7
+    x[100:] -= x[100:].mean()
+    result = pair(x, y).jmfa.spectrum(p=[2], q=[2], scales=[10, 20, 50], method="dfa", keep="all")
+    assert not result.n_empty.any()

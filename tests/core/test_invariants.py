@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.samples import SMALL, assert_close, noise, pair
+from tests.samples import SMALL, assert_close, noise, pair, quiet
 
 lengths, seeds = st.integers(104, 3000), st.integers(0, 999)
-covers = st.sampled_from(["both", "start"])
+covers = st.sampled_from(["both", "start", "all"])
 
 
 @given(lengths, seeds, st.integers(-290, 300), st.integers(-290, 300))
@@ -53,3 +53,17 @@ def test_the_direct_values_are_the_derivatives_of_tau():
     result = noise(900, "xy").jmfa.spectrum(p=[2.9999, 3, 3.0001], q=[-1.0001, -1, -0.9999])
     middle = {"p": [1], "q": [1]}
     assert_close(result.jmfa.legendre().isel(middle), result.isel(middle), 1e-7)
+
+
+def test_sums_near_the_largest_float_do_not_overflow():
+    data = noise(500, "xy")
+    assert_close((data / data.max() * 1.7e308).jmfa.spectrum(**SMALL), data.jmfa.spectrum(**SMALL))
+
+
+@quiet
+def test_rho_mf_needs_both_series_to_be_multifractal():
+    # Single ones are all alike, but larger boxes hold different numbers of them.
+    ones = (np.random.default_rng(0).random(1000) < 0.3).astype(float)
+    result = pair(ones, ones).jmfa.spectrum(**SMALL, scales=[1, 2, 4])
+    assert min(result.c20, result.c02) > 0.01
+    assert result.rho_mf.isnull()

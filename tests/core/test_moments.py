@@ -125,3 +125,14 @@ def test_a_scale_without_joint_support_is_skipped():
         1,
     ]
     assert_meets(result, reference.spectrum(x, y, [2], [-1, 1], [4, 8, 16, 32, 300]))
+
+
+def test_the_term_by_term_route_weighs_boxes_from_both_ends():
+    data = xjmfa.models.binomial(0.1, 0.85, 10).isel(time=slice(1001))
+    grid, scales = [-300, 400], [6, 17, 60]
+    with mock.patch.object(moments, "termwise_moments", wraps=moments.termwise_moments) as termwise:
+        result = data.jmfa.spectrum(p=grid, q=grid, scales=scales, keep="all")
+    assert termwise.called
+    assert_meets(
+        result, reference.spectrum(data.x.values, data.y.values, grid, grid, scales), 1e-12
+    )

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy.signal import lfilter
+from scipy.stats import spearmanr
 
 from xjmfa._core.surrogates import NULLS
 
@@ -42,3 +43,30 @@ def test_iaaft_keeps_auto_and_cross_correlations(linear):
 
     for surrogate in make("iaaft", linear):
         np.testing.assert_allclose(correlations(surrogate), correlations(linear), atol=0.01)
+
+
+def test_iaaft_goes_on_until_a_skewed_series_has_its_spectrum(linear):
+    """The first round leaves about 0.4 of the spectrum unmatched, and the third 0.25."""
+    skewed = np.exp(linear / linear.std(axis=1, keepdims=True))
+    target = np.abs(np.fft.rfft(skewed))[:, 1:]
+    mismatch = np.abs(np.fft.rfft(make("iaaft", skewed)))[..., 1:] - target
+    assert (np.linalg.norm(mismatch, axis=2) < 0.2 * np.linalg.norm(target, axis=1)).all()
+
+
+def test_phase_surrogates_keep_the_correlations_of_the_ranks(linear):
+    def correlations(pair):
+        ranks = np.argsort(np.argsort(pair))
+        return [np.corrcoef([*ranks, *np.roll(ranks, lag, axis=1)])[0, 2] for lag in range(8)]
+
+    surrogates = make("phase", np.exp(linear - linear.mean(axis=1, keepdims=True)), 20)
+    np.testing.assert_allclose(
+        np.mean([*map(correlations, surrogates)], 0), correlations(linear), atol=0.03
+    )
+    together = [spearmanr(*pair).statistic for pair in surrogates]
+    assert np.mean(together) == pytest.approx(spearmanr(*linear).statistic, abs=0.03)
+
+
+def test_ties_do_not_give_phase_surrogates_a_trend():
+    mostly_dry = np.maximum(np.random.default_rng(0).standard_normal((1, 4000)) - 0.8, 0)
+    for (surrogate,) in make("phase", mostly_dry):
+        assert abs(np.corrcoef(surrogate[1:], surrogate[:-1])[0, 1]) < 0.08

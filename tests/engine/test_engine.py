@@ -11,12 +11,13 @@ from hypothesis import strategies as st
 
 import xjmfa
 from tests.samples import SMALL, assert_close, no_computing, noise, quiet, ragged
-from xjmfa._engine import graph
+from xjmfa._engine import graph, tiles
 
 ANALYSES = {
     "spectrum": SMALL,
     "uniorder": {"q": [-1, 2], "keep": "all"},
-    "dcca": {"q": [-1, 2]},
+    "dcca": {"q": [-1, 2], "level": 0.9},
+    "coupling": {},
     "significance": {**SMALL, "n": 4, "seed": 1},
     "bootstrap": {**SMALL, "n": 4, "seed": 1},
 }
@@ -36,6 +37,7 @@ def test_the_schema_is_the_same_for_one_pair_without_rolling():
     assert result.window_end == np.datetime64("2001-08-22")
 
 
+@quiet
 @pytest.mark.parametrize("name", ANALYSES)
 def test_every_analysis_is_labelled_and_writes_with_plain_xarray(name, tmp_path):
     result = getattr(noise().jmfa, name)(**ANALYSES[name], window="1Y", step="6M")
@@ -245,3 +247,31 @@ def test_threads_give_the_values_of_one_thread_and_show_progress(capsys):
     with dask.config.set(num_workers=4):
         assert_close(data.jmfa.spectrum(window=600, progress=True), single, 1e-12)
     assert "100%" in capsys.readouterr().err
+
+
+@quiet
+@pytest.mark.parametrize("name", ANALYSES)
+@pytest.mark.parametrize("room", [30_000, 150_000])
+def test_the_size_of_the_tiles_changes_no_value(name, room, monkeypatch):
+    data = noise(300, "abcdefg")
+    data["c"][:40], data["e"][100:130] = np.nan, 0
+    expected = getattr(data.jmfa, name)(**ANALYSES[name])
+    monkeypatch.setattr(tiles, "TILE_FLOATS", room // 10)
+    assert_close(getattr(data.jmfa, name)(**ANALYSES[name]), expected, 1e-10)
+
+
+def test_coordinates_of_the_series_follow_them_into_the_pairs():
+    stations = noise().to_dataarray("station").assign_coords(lat=("station", [5.0, -6, 7]))
+    stations.lat.attrs["units"] = "degrees_north"
+    result = stations.jmfa.spectrum(pairs=[("c", "b"), ("b", "b")], across="station", **SMALL)
+    assert (result.lat_x.values.tolist(), result.lat_y.values.tolist()) == ([7, -6], [-6, -6])
+    assert result.lat_y.attrs == {"units": "degrees_north"}
+
+
+def test_lazy_quantities_with_units_stay_lazy():
+    pint = pytest.importorskip("pint")
+    data = noise().chunk().map(lambda v: v.copy(data=pint.Quantity(v.data, "m")))
+    with no_computing():
+        lazy, returns = data.jmfa.spectrum(**SMALL), data.jmfa.returns()
+    assert_close(lazy, noise().jmfa.spectrum(**SMALL))
+    assert_close(returns, noise().jmfa.returns())

@@ -116,7 +116,12 @@ def make_windows(
             "Give a count of samples, such as `window=2500`."
         )
     step = step or _default_step(span)
-    starts, stops = _calendar_windows(index, span, parse_span("step", step), end, anchor)
+    stride, clock = parse_span("step", step), index
+    # Days and months from a date or the end are those of the user's own zone.
+    if zone is not None and end != "start" and not span.seconds % DAY + stride.seconds % DAY:
+        clock = _wall_clock(index, zone)
+        anchor = None if anchor is None else _wall_clock(pd.DatetimeIndex([anchor]), zone)[0]
+    starts, stops = _calendar_windows(clock, span, stride, end, anchor)
     if not len(starts):
         extent = f"runs from {label_text(index[0])} to {label_text(index[-1])}"
         raise _too_long(window, extent if end else f"{extent}, at that `origin=` and `step=`")
@@ -152,6 +157,12 @@ def _default_step(window: Span) -> str:
         return f"{window.months // 10}M"
     tenth = window.nominal // 10
     return f"{tenth // DAY}D" if tenth >= DAY else f"{max(1, tenth)}s"
+
+
+def _wall_clock(utc: pd.Index, zone: tzinfo) -> pd.Index:
+    """The local times, which stand still while summer time's last hour is repeated."""
+    local = utc.tz_localize("UTC").tz_convert(zone).tz_localize(None)
+    return pd.DatetimeIndex(np.maximum.accumulate(local.values))
 
 
 def _ruler(anchor: cftime.datetime, step: Span, sign: int) -> Callable[[int, Span], int]:

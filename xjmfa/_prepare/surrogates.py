@@ -48,7 +48,7 @@ def surrogates(
                 f"{size_text(memory_limit())}. Lower `n=`, or chunk() the data's other dimensions."
             )
         Intake("measure", True, False, None, panel.labels()).accept(values, [0] * values.ndim)
-    side = object()
+    side = "xjmfa side"
     pair = xr.Variable((*panel.sizes, side, dim), values[..., rows, :])
     made = xr.apply_ufunc(
         partial(_surrogates, null=null, n=n, seed=seed),

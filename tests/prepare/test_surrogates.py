@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+import xarray as xr
+
+import xjmfa
+from tests.samples import SMALL, assert_close, no_computing, noise, quiet, ragged
+
+
+@quiet
+@pytest.mark.parametrize("null", ["shuffle", "phase", "shift", "iaaft"])
+def test_their_spectra_are_the_null_of_the_test(null):
+    data, options = ragged(), {"null": null, "n": 4, "seed": 2}
+    draws = data.jmfa.surrogates("d", "b", **options)
+    assert list(draws) == ["d", "b"]
+    assert draws.time.equals(data[["b", "d"]].dropna("time").time)
+    test = data.jmfa.significance("d", "b", **SMALL, scales=[8, 16, 32], **options)
+    summary = draws.jmfa.spectrum(**SMALL, scales=[8, 16, 32]).jmfa.summary().mean("draw")
+    np.testing.assert_allclose(
+        [summary[name].item() for name in test.statistic.values], test.null_mean[0, 0]
+    )
+
+
+def test_cells_broadcast_and_lazy_stays_lazy():
+    sites = xr.concat([noise(200, seed=k) for k in range(2)], "site").to_dataarray("asset")
+    with no_computing():
+        lazy = sites.chunk(site=1, time=50).jmfa.surrogates("c", "a", across="asset", n=3, seed=0)
+    assert lazy.a.dims == ("draw", "site", "time")
+    assert_close(lazy.isel(site=1), noise(200, seed=1).jmfa.surrogates("c", "a", n=3, seed=0), 0)
+
+
+def test_a_single_series_keeps_its_values_and_the_recorded_seed_repeats_it():
+    series = noise().a
+    draws = series.jmfa.surrogates(null="phase", n=2)
+    np.testing.assert_array_equal(np.sort(draws.a[1]), np.sort(series))
+    xr.testing.assert_identical(series.jmfa.surrogates(null="phase", n=2, seed=draws.seed), draws)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "cause"),
+    [
+        (noise(), {}, "one pair"),
+        (noise().a, {"null": "shift"}, "only one"),
+        (noise().a.expand_dims(draw=2), {}, "Rename"),
+        (noise().a * np.inf, {}, "finite"),
+        (noise(names="ab"), {"n": 10**6}, "over the limit"),
+    ],
+)
+def test_mistakes_name_their_cause(data, options, cause):
+    with pytest.raises(xjmfa.XjmfaError, match=cause):
+        data.jmfa.surrogates(**options)
