@@ -8,9 +8,10 @@ from typing import Literal
 import xarray as xr
 
 from xjmfa._accessor.holder import Holder
-from xjmfa._input.arguments import Arguments, Invalid
+from xjmfa._input.arguments import Arguments, Input, Invalid
 from xjmfa._input.axis import Data
 from xjmfa._prepare.returns import returns
+from xjmfa._prepare.seasons import deseasonalize
 from xjmfa._prepare.surrogates import surrogates
 
 
@@ -70,6 +71,49 @@ class Preparing(Holder[Data]):
         array([0.693, 0.693])
         """
         return returns(self._data, dim, invalid, max_gap, absolute=True)
+
+    def deseasonalize(
+        self,
+        period: Literal["day", "week", "year"] | int,
+        how: Literal["subtract", "divide"] = "subtract",
+        *,
+        input: Input = "measure",
+        zone: str | None = None,
+        dim: Hashable | None = None,
+    ) -> Data:
+        """Remove a daily, weekly or yearly cycle, which would count as scaling and as coupling.
+
+        Each series, and each cell of any other dimension, has its own cycle. Gaps stay gaps, and
+        a value that is alone at its phase becomes NaN. Lazy data stays lazy.
+
+        Parameters
+        ----------
+        period
+            The length of the cycle, by name or as a count of samples. The yearly cycle of data
+            finer than monthly is smoothed over a few weeks.
+        how
+            "subtract" removes the mean at each phase, and leaves signed anomalies. "divide"
+            divides by the mean absolute value there, and suits rain, returns and volatility.
+        input
+            With "prices", the cycle is removed from each series' log returns, and these are
+            compounded into prices again, ready for an analysis with ``input="prices"``.
+        zone
+            For times in UTC, the zone whose clock the cycle follows, as in "Europe/Paris". It is
+            not needed if the times carry their zone, or for a market whose sessions show when
+            the clocks change.
+        dim
+            The time dimension, as in :meth:`spectrum`.
+
+        See Also
+        --------
+        check : Finds such cycles.
+
+        Examples
+        --------
+        >>> xr.DataArray([1.0, 10.0, 3.0, 30.0]).jmfa.deseasonalize(2, "divide").values
+        array([0.5, 0.5, 1.5, 1.5])
+        """
+        return deseasonalize(self._data, period, how, input, zone, dim)
 
     def surrogates(
         self,

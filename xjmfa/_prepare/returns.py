@@ -11,11 +11,12 @@ from dask.base import tokenize
 from xjmfa._arguments import check_choice
 from xjmfa._core.arrays import Array, Floats, Ints
 from xjmfa._errors import XjmfaError
-from xjmfa._input.axis import Data, find_time, order_in_time
+from xjmfa._input.axis import Data, find_time
 from xjmfa._input.clock import earliest_starts
 from xjmfa._input.intake import is_price, log_returns, refuse_prices
 from xjmfa._input.labels import MOST_NAMED, Labels
-from xjmfa._input.series import check_numeric, plain_array, series_names
+from xjmfa._input.series import plain_array
+from xjmfa._prepare.variables import on_plain_times, series_of, whole_in_time
 
 # Attributes that are true of prices but not of their returns.
 PRICE_ATTRS = ("standard_name", "valid_range", "valid_min", "valid_max", "actual_range")
@@ -28,15 +29,10 @@ def returns(
 ) -> Data:
     check_choice("invalid", invalid, ("raise", "drop"))
     dim = find_time(data, dim)
-    ordered = order_in_time(data, dim)
+    ordered = on_plain_times(data, dim)
     if ordered.sizes[dim] < 2:
         raise XjmfaError(f"Returns need two prices, but {dim!r} has length {ordered.sizes[dim]}.")
-    prices: dict[Hashable, xr.Variable]
-    if isinstance(ordered, xr.DataArray):
-        prices = {"prices" if ordered.name is None else ordered.name: ordered.variable}
-    else:
-        prices = {name: ordered.variables[name] for name in series_names(ordered, dim)}
-    check_numeric(prices)
+    prices = series_of(ordered, dim, "prices")
     earliest = None if max_gap is None else earliest_starts(ordered.get_index(dim), max_gap)
 
     along = {d: ordered.get_index(d).values for d in ordered.dims}
@@ -51,7 +47,7 @@ def returns(
         convert = _Conversion(labels, invalid == "raise", earliest, absolute)
         array = plain_array(variable.transpose(..., dim))
         if isinstance(array, da.Array):
-            whole: da.Array = array.rechunk({array.ndim - 1: -1})
+            whole: da.Array = whole_in_time(array)
             array = whole.map_blocks(
                 convert.on_block,
                 chunks=(*whole.chunks[:-1], (array.shape[-1] - 1,)),

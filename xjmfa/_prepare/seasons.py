@@ -1,0 +1,110 @@
+"""Removing a cycle of known length."""
+
+from collections.abc import Hashable
+from functools import cache
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from xjmfa._arguments import check_choice, is_whole
+from xjmfa._core.arrays import Floats
+from xjmfa._errors import XjmfaError
+from xjmfa._input.axis import Data, find_time
+from xjmfa._input.intake import is_price, log_returns
+from xjmfa._input.series import plain_array
+from xjmfa._prepare.phases import CYCLES, Phases, find_phases, zone_of
+from xjmfa._prepare.returns import PRICE_ATTRS
+from xjmfa._prepare.variables import on_plain_times, series_of, whole_in_time
+
+# One pass of a Gaussian kernel of this many days would flatten the year's peak by 1.5%. Each
+# further pass smooths what the last one left, and three leave 3e-6 of it.
+KERNEL_DAYS, PASSES = 10, 3
+
+
+def deseasonalize(
+    data: Data, period: int | str, how: str, input: str, zone: str | None, dim: Hashable | None
+) -> Data:
+    check_choice("how", how, ("subtract", "divide"))
+    check_choice("input", input, ("measure", "prices", "returns"))
+    if is_whole(period) and period > 1:
+        period = int(period)
+    elif not isinstance(period, str) or period not in CYCLES:
+        raise XjmfaError(
+            "The period of a season must be 'day', 'week', 'year' or a count of samples from 2 "
+            f"up, not {period!r}."
+        )
+    dim = find_time(data, dim)
+    ordered = on_plain_times(data, dim)
+    phases = find_phases(ordered.get_index(dim), period, zone or zone_of(data, dim))
+    remove = _remove_from_prices if input == "prices" else _remove
+    adjusted = {}
+    for name, variable in series_of(ordered, dim, "series").items():
+        turned = variable.transpose(..., dim)
+        array = plain_array(turned)
+        if isinstance(array, da.Array):
+            meta = np.empty((0,) * array.ndim)
+            array = whole_in_time(array).map_blocks(remove, phases=phases, how=how, meta=meta)
+        else:
+            array = remove(array, phases, how)
+        attrs = {key: value for key, value in variable.attrs.items() if key not in PRICE_ATTRS}
+        if how == "divide" and input != "prices" and "units" in attrs:
+            attrs["units"] = "1"
+        adjusted[name] = xr.Variable(turned.dims, array, attrs).transpose(*variable.dims)
+    if isinstance(ordered, xr.DataArray):
+        return xr.DataArray(adjusted.popitem()[1], ordered.coords, name=ordered.name)
+    return ordered.assign(adjusted)
+
+
+def _remove(values: Floats, phases: Phases, how: str) -> Floats:
+    """``values`` (..., time) without their cycle. An infinite value stays, and enters no mean."""
+    rows = values.reshape(-1, values.shape[-1]).astype(np.float64)
+    known = np.isfinite(rows)
+    counts = phases.sums(known.astype(np.float64))
+    sums = phases.sums(np.where(known, np.abs(rows) if how == "divide" else rows, 0))
+    if phases.smooth:
+        cycle = _smooth_cycle(sums, counts, how)
+    else:
+        cycle = np.where(counts > 1, _ratio(sums, counts), np.nan)
+    if how == "subtract":
+        return (rows - cycle[:, phases.slots]).reshape(values.shape)
+    # Where the mean size is zero, so is every value.
+    return (rows / np.where(cycle == 0, 1, cycle)[:, phases.slots]).reshape(values.shape)
+
+
+def _remove_from_prices(prices: Floats, phases: Phases, how: str) -> Floats:
+    """Prices (..., time) whose returns have no cycle. An invalid price stays, to be refused."""
+    valid = is_price(prices)
+    returns = np.concatenate([np.full((*prices.shape[:-1], 1), np.nan), log_returns(prices)], -1)
+    adjusted = _remove(returns, phases, how)
+    alone = np.isnan(adjusted)
+    if how == "divide":  # back to the size of real returns, or the prices would overflow
+        sizes = (np.nansum(np.abs(steps), axis=-1, keepdims=True) for steps in (returns, adjusted))
+        adjusted *= _ratio(*sizes)
+    first = np.take_along_axis(prices, valid.argmax(axis=-1, keepdims=True), axis=-1)
+    path = first * np.exp(np.nancumsum(np.where(alone, returns, adjusted), axis=-1))
+    return np.where(valid, path, prices)
+
+
+def _smooth_cycle(sums: Floats, counts: Floats, how: str) -> Floats:
+    """The smooth mean (row, day) of a year. A divisor is built of ratios, to stay positive."""
+    kernel = _kernel(sums.shape[1])
+    near_sums, near_counts = sums @ kernel, counts @ kernel
+    cycle = _ratio(near_sums, near_counts)
+    for _ in range(PASSES - 1):
+        explained = (counts * cycle) @ kernel
+        if how == "divide":
+            cycle *= _ratio(near_sums, explained)
+        else:
+            cycle += _ratio(near_sums - explained, near_counts)
+    return cycle
+
+
+@cache
+def _kernel(days: int) -> Floats:
+    apart = np.abs(np.subtract.outer(np.arange(days), np.arange(days)))
+    return np.exp(-0.5 * (np.minimum(apart, days - apart) / KERNEL_DAYS) ** 2)
+
+
+def _ratio(above: Floats, below: Floats) -> Floats:
+    return np.divide(above, below, out=np.zeros(above.shape), where=below > 0)
