@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 from typing import Literal
 
+import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike, DTypeLike
 
@@ -14,10 +15,12 @@ from xjmfa._archive.save import save
 from xjmfa._input.axis import Data
 from xjmfa._plot import Plots
 from xjmfa._results.legendre import legendre
+from xjmfa._results.matrix import to_matrix
 from xjmfa._results.multiscale import multiscale
 from xjmfa._results.refit import refit
 from xjmfa._results.scaling_range import scaling_range
 from xjmfa._results.summary import summary
+from xjmfa._results.table import table
 
 
 class OnResults(Holder[Data]):
@@ -54,6 +57,65 @@ class OnResults(Holder[Data]):
         1.0
         """
         return summary(self._data)
+
+    def table(self, *variables: str, digits: int | None = None) -> pd.DataFrame:
+        """The main values as a table for a paper, with a row for each pair, window and cell.
+
+        Headings are plain words, fit for ``to_latex(escape=True)``. Each value has its confidence
+        limits beside it, where the result has them. A lazy result is computed.
+
+        Of :meth:`dcca` it also gives the coefficient at q = 2, on the smallest, middle and largest
+        scale; select up to three scales first to have others. Of a result with one order selected,
+        it gives the exponents at that order.
+
+        Parameters
+        ----------
+        *variables
+            Variables of the result or of its :meth:`summary`, in place of the main ones. Their
+            orders and scales become rows.
+        digits
+            Write the values as text with this many decimals, each with its interval in one column,
+            as in "0.85 [0.79, 0.90]". By default they stay numbers.
+
+        See Also
+        --------
+        summary : Every summary value, as a Dataset.
+        to_matrix : One value over all pairs.
+
+        Examples
+        --------
+        >>> import xjmfa
+        >>> result = xjmfa.models.binomial(0.3, 0.4, 12).jmfa.spectrum()
+        >>> result.jmfa.table("width_x", "width_y", digits=2).to_dict("index")
+        {'x vs y': {'Width x': '1.22', 'Width y': '0.58'}}
+        """
+        return table(self._data, variables, digits)
+
+    def to_matrix(self, variable: str) -> xr.DataArray:
+        """A variable of the result or of its summary, square on (series_x, series_y).
+
+        Each entry is the value for that series as x and that one as y. So across the diagonal the
+        x and y quantities change places: ``width_x`` with ``width_y``, ``c20`` with ``c02``, p
+        with q, and likewise the components of :meth:`uniorder` and the statistics of a test. Other
+        dimensions are kept, and lazy stays lazy.
+
+        What the result does not tell is NaN. That is the diagonal, unless a series was paired with
+        itself; and the mirror image of a variable of your own, of one whose counterpart was
+        selected away, and of one taken over grids of p and q that differ.
+
+        See Also
+        --------
+        plot : Its ``matrix`` and ``network`` draw this.
+
+        Examples
+        --------
+        >>> import xjmfa
+        >>> result = xjmfa.models.binomial(0.3, 0.4, 12).jmfa.spectrum()
+        >>> result.jmfa.to_matrix("width_x").squeeze().values.round(2)
+        array([[ nan, 1.22],
+               [0.58,  nan]])
+        """
+        return to_matrix(self._data, variable)
 
     def legendre(self) -> xr.Dataset:
         """The result with the alphas and f replaced by second-order differences of tau.
@@ -191,5 +253,5 @@ class OnResults(Holder[Data]):
 
     @property
     def plot(self) -> Plots:
-        """Figures of a result, as in ``result.jmfa.plot.overview()``."""
+        """Figures of a result: ``result.jmfa.plot()``, or one such as ``plot.matrix()``."""
         return Plots(self._data)

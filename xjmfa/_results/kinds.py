@@ -5,6 +5,7 @@ along a new one of any name.
 """
 
 from collections.abc import Hashable
+from typing import Literal
 
 import xarray as xr
 
@@ -55,9 +56,26 @@ def is_dcca(result: xr.Dataset) -> bool:
     return bool(named) and not is_two_order(result) and "log_chi" not in result
 
 
+def kind_of(
+    result: xr.Dataset,
+) -> Literal["coupling", "significance", "spectrum", "dcca", "uniorder"]:
+    """The analysis behind a result or its summary. A bootstrap is a spectrum."""
+    held, named = set(result.data_vars), result.attrs.get("analysis")
+    if not held & {"tau", *TWO_ORDER_VARIABLES, *ONE_ORDER_VARIABLES}:
+        if named == "coupling" or (named is None and "lam_xy" in held):
+            return "coupling"
+        if named == "significance" or (named is None and "observed" in held):
+            return "significance"
+    return "spectrum" if is_two_order(result) else "dcca" if is_dcca(result) else "uniorder"
+
+
+def is_multiscale(result: xr.Dataset) -> bool:
+    return "scale_ratio" in result.attrs and "scale_min" in result.coords
+
+
 def has_components(result: xr.Dataset) -> bool:
     """Whether its dimension "component" is the one of uniorder()."""
-    return "component" in result.coords and not is_two_order(result) and not is_dcca(result)
+    return "component" in result.coords and kind_of(result) == "uniorder"
 
 
 def order_dims(result: xr.Dataset) -> list[Hashable]:
