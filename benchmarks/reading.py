@@ -4,12 +4,13 @@ pandas is told the separator, the decimal mark and the date format; ``read_serie
 """
 
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from harness import best_time, print_machine, print_table
+from harness import print_machine, print_table
 
 import xjmfa
 
@@ -37,6 +38,12 @@ def cases():
     yield "Long table, 200 tickers", long, {}, iso
 
 
+def cpu_time(function):
+    began = time.process_time()
+    function()
+    return time.process_time() - began
+
+
 def main():
     print_machine()
     rows = []
@@ -44,8 +51,8 @@ def main():
         path = Path(folder, "prices.csv")
         for name, table, writing, reading in cases():
             table.to_csv(path, **writing)
-            theirs = best_time(partial(pd.read_csv, path, parse_dates=["Date"], **reading), 3)
-            ours = best_time(partial(xjmfa.read_series, path), 3)
+            theirs = cpu_time(partial(pd.read_csv, path, parse_dates=["Date"], **reading))
+            ours = cpu_time(partial(xjmfa.read_series, path))
             size = f"{path.stat().st_size / 1e6:.0f}"
             rows.append([name, size, f"{theirs:.2f}", f"{ours:.2f}", f"{ours / theirs:.1f}"])
     print_table(["File", "MB", "pandas (s)", "read_series (s)", "Ratio"], rows)
