@@ -107,7 +107,7 @@ def test_the_argument_that_is_asked_for_gives_the_right_values(read, text, advic
         (GOOD.replace(".5", ",5"), "in quotes", r"(\d,5)", r'"\1"'),
         (
             GOOD.replace(".5", ".5,7").replace("Date,A", "Date,Close"),
-            "add the missing name",
+            "extend the header row",
             "Close",
             "Close,Volume",
         ),
@@ -146,9 +146,9 @@ def test_the_edit_that_is_asked_for_gives_the_right_values(read, text, advice, w
 
 def test_annual_rows_under_monthly_ones_are_never_appended(read):
     monthly = ",A / " + " / ".join(f"2001{month:02},{month}.5" for month in range(1, 13))
-    for between in (" / Years / ,A", " / ,A", " /  / Years"):
+    for between in (" / Years / ,A", " / ,A", " / Years"):
         assert read(f"{monthly}{between} / 2001,70.5").A.size == 12
-    for between in ("", " / ", " / Years"):
+    for between in ("", " / "):
         with pytest.raises(XjmfaError, match="cut the file before it"):
             read(f"{monthly}{between} / 2001,70.5")
     assert read(monthly).A.size == 12
@@ -251,7 +251,7 @@ def test_a_split_is_warned_of_and_its_returns_can_be_read(read):
 
 def test_a_ticker_spelt_alike_is_one_series(read):
     text = table("Date,Ticker,Close", f"{D1},Öl,x", f"{D2},O\u0308l,x", f"{D3},Öl,x")
-    with pytest.warns(XjmfaWarning, match="spell it alike"):
+    with pytest.warns(XjmfaWarning, match="spell alike"):
         read(text)
     assert_right(read(text.replace("O\u0308", "Ö")))
 

@@ -178,6 +178,8 @@ SOURCES = {
     "min and max": ("hours", "Date,Hour,Min,Max\n", "{t:%F},{t.hour},{x},{y}", ["Min", "Max"]),
     "rain in mm": ("days", "Year,Month,Day,mm\n", "{t.year},{t.month},{t.day},{x}", ["mm"]),
     "units in a row": ("days", "When,Flow,Stage\n,m3/s,m\n", "{t:%F},{x},{y}", ["Flow", "Stage"]),
+    "yearly rain in mm": ("years", "Year,mm\n", "{t.year},{x}", ["mm"]),
+    "bare year.month": ("months", "", "{t:%Y.%m} {x}", ["p"]),
     "sleep": ("days", "Date,Hour,Time\n", "{t:%F},{x},{n}", ["Hour", "Time"]),
 }
 

@@ -7,44 +7,43 @@ import xarray as xr
 from xjmfa._core.arrays import Floats, Ints
 from xjmfa._tables import words
 from xjmfa._tables.bars import compare_with_returns
-from xjmfa._tables.dates import OTHER_TIME, Stamps
 from xjmfa._tables.grid import Column
-from xjmfa._tables.kinds import Kind
-from xjmfa._tables.layout import check_short_rows
+from xjmfa._tables.layout import check_widths
 from xjmfa._tables.missing import mask_missing
 from xjmfa._tables.numbers import parse_numbers
-from xjmfa._tables.request import Request, quoted, quoted_list
-from xjmfa._tables.selection import Choices, choose_series, find_labels
-from xjmfa._tables.timeline import find_timeline
+from xjmfa._tables.request import CUT, OTHER_TIME, Request, quoted, quoted_list
+from xjmfa._tables.selection import choose_series, find_labels
+from xjmfa._tables.spellings import Kind
+from xjmfa._tables.timeline import along_rows, find_timeline
 from xjmfa._tables.zones import plain_times
 
 
-def read_table(
-    columns: list[Column], tickers: list[str], stem: str, request: Request
-) -> xr.Dataset:
+def read_table(columns: list[Column], tickers: list[str], stem: str) -> xr.Dataset:
     """The series. One that nothing else names is called ``stem``, or else after its column."""
-    timeline = find_timeline(columns, request)
-    stamps = timeline.times
-    times = stamps.local.view("M8[us]") if isinstance(stamps, Stamps) else stamps
-    label = find_labels(timeline.rest, times)
+    request = columns[0].request
+    stamps, time, rest = along_rows(columns) or (*find_timeline(columns, request), columns)
+    times, rest = stamps.local, [column for column in rest if column not in time]
+    label = find_labels(rest, times)
     codes, labels = label.labels if label else (np.zeros(times.size, np.int64), [stem])
-    rest = [column for column in timeline.rest if column is not label]
+    rest = [column for column in rest if column is not label]
     choices = choose_series(rest, tickers, times, len(labels), request)
     if len(labels) > 1 and len(choices) > 1:
-        choices = _long_value(choices, request)
-    check_short_rows(columns, [*timeline.columns, *([label] if label else []), *choices])
-    if not request.time and timeline.columns:
-        _refuse_second_timeline(timeline.columns[0], rest, max(c.position for c in choices))
+        titles = quoted_list(column.title for column in choices)
+        choices = {column: None for column in choices if column.key in words.ANY_CLOSE}
+        if len(choices) != 1:
+            raise request.error(f"each ticker or site has {titles}. Choose one with `column=`.")
+    check_widths(columns, [*time, *([label] if label else []), *choices])
+    if not request.time and time:
+        _refuse_second_timeline(time[0], rest, max(c.position for c in choices))
     _note_unused([column for column in rest if column not in choices], request)
 
-    if isinstance(stamps, Stamps):
-        times = plain_times(stamps, codes, timeline.columns[0]).view("M8[us]")
+    times = plain_times(stamps, codes, time[0]) if times.dtype.kind == "M" else times
     times, at = np.unique(times, return_inverse=True)
     request.check_cells(times.size * len(labels))
     places = codes * times.size + at
     variables: dict[str, xr.Variable] = {}
     for column, own_name in choices.items():
-        table = _arrange(column, rest, places, (len(labels), times.size), timeline.columns)
+        table = _arrange(column, rest, places, (len(labels), times.size), time)
         if column.key in words.ANY_CLOSE and not tickers:
             compare_with_returns(column, rest, codes, at)
         labelled = label and len(choices) == 1 and not tickers
@@ -57,14 +56,6 @@ def read_table(
         note = f"merged rows that repeat a time and agree in value ({repeats.sum()} in all)."
         request.note(note, next(iter(choices)).line(repeats.argmax()))
     return xr.Dataset(variables, {"time": times})
-
-
-def _long_value(choices: Choices, request: Request) -> Choices:
-    closes = {column: name for column, name in choices.items() if column.key in words.ANY_CLOSE}
-    if len(closes) == 1:
-        return closes
-    titles = quoted_list(column.title for column in choices)
-    raise request.error(f"each ticker or site has the values {titles}. Choose one with `column=`.")
 
 
 def _refuse_second_timeline(time: Column, columns: list[Column], last: int) -> None:
@@ -100,15 +91,15 @@ def _arrange(
     """
     values, table = parse_numbers(column, rest), np.full(shape, np.nan)
     known = np.flatnonzero(~np.isnan(values))
-    table.flat[places[known]] = values[known]
-    if (clashes := known[table.flat[places[known]] != values[known]]).size:
+    table.ravel()[places[known]] = values[known]
+    if (clashes := known[table.take(places[known]) != values[known]]).size:
         first, *others = known[places[known] == places[clashes[0]]]
         second = next(row for row in others if values[row] != values[first])
         when = quoted(" ".join(part.text(second) for part in time))
         raise column.request.error(
             f"the time {when} has two values in {column.title!r}: {quoted(column.text(second))} "
             f"here and {quoted(column.text(first))} on line {column.line(first)}. Delete the "
-            f"wrong row; if another table starts here, cut the file before it. {OTHER_TIME}",
+            f"wrong row; {CUT} {OTHER_TIME}",
             column.line(second),
         )
     mask_missing(table, column.title, column.request, lambda v: column.line((values == v).argmax()))

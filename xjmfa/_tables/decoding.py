@@ -38,9 +38,8 @@ def _decode(content: bytes, encoding: str | None, request: Request) -> str:
     try:
         return content.decode(encoding or "utf-8")
     except LookupError:
-        raise request.error(
-            f'{encoding!r} is not a text encoding. Set one such as `encoding="cp1252"`.'
-        ) from None
+        remedy = 'Set one such as `encoding="cp1252"`.'
+        raise request.error(f"{encoding!r} is not a text encoding. {remedy}") from None
     except ValueError as error:
         if encoding is None and (text := _legacy(content, request)):
             return text

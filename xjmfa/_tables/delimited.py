@@ -3,12 +3,11 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
 
 from xjmfa._tables.grid import CELL_END, ROW_END, Grid
-from xjmfa._tables.kinds import Kind, cell_kind
 from xjmfa._tables.request import Request, quoted
+from xjmfa._tables.spellings import Kind, cell_kind
 
 # In order of preference; "" is a single column.
 SEPARATORS = ("\t", ";", "|", ",", "", " ")
@@ -17,9 +16,7 @@ SAMPLE = 2**15
 
 def split_text(content: bytes, request: Request) -> Grid:
     if re.match(rb"\s*(<(!doctype|html|\?xml|table)|[\[{]\s*[\[{\"]|%PDF)", content[:200], re.I):
-        raise request.error(
-            "this is a web page, JSON or another document, not a table. Export the data as CSV."
-        )
+        raise request.error("this is a web page, JSON or PDF, not a table. Export the data as CSV.")
     content = _without_line_quotes(content)
     if declared := re.match(rb'"?sep=([\t!#-~])"?[,;\t]*(?=\n)', content, re.IGNORECASE):
         separator, content = declared[1].decode(), content[declared.end() :]
@@ -29,21 +26,18 @@ def split_text(content: bytes, request: Request) -> Grid:
         content = b"\n".join([b" ".join(line.split()) for line in content.split(b"\n")])
         # Columns of fixed width run together where a minus sign takes the last space.
         content = re.sub(rb"(\.\d+)(?=-\d*\.\d)", rb"\1 ", content)
-        content = content.replace(b"# ", b"#").replace(b"\n% ", b"\n%")
+        content = re.sub(rb"# (?<!\d# )", b"#", content).replace(b"\n% ", b"\n%")
     if not separator:
         # How pandas writes a missing value in a lone column; it must not become an empty row.
         content = re.sub(rb'\n""(?=\n)', b"\nNA", content)
     if b'"' in content:
-        content = re.sub(rb"(?m)^[#%] ?[A-Za-z].*", _without_lone_quotes, content)
-        cells = _unquote(content.decode(), separator, request).encode()
+        # A lone quotation mark in a comment opens no cell.
+        start = re.sub(rb'(?m)^([#%][^"\n]*)"(?=[^"\n]*$)', rb"\1", content[:SAMPLE])
+        cells = _unquote((start + content[SAMPLE:]).decode(), separator, request).encode()
     else:
         marks = (separator or CELL_END) + "\n"
         cells = content.translate(bytes.maketrans(marks.encode(), (CELL_END + ROW_END).encode()))
     return Grid(cells, separator, request)
-
-
-def _without_lone_quotes(comment: re.Match[bytes]) -> bytes:
-    return comment[0].replace(b'"', b"") if comment[0].count(b'"') % 2 else comment[0]
 
 
 def _without_line_quotes(content: bytes) -> bytes:
@@ -132,10 +126,9 @@ def _one_column_or_two(
     lines: list[str], rows: list[list[str]], separator: str, request: Request
 ) -> str:
     """Lines like 12,5 or 1 234 are one number or two."""
-    first = next(
-        k for k, line in enumerate([*lines, "0"]) if cell_kind(_cells(line, "")[0]) is not Kind.TEXT
-    )
-    widths = Counter(len(row) for row in rows if not _stray_digits(row))
+    kinds = (cell_kind(_cells(line, "")[0]) for line in lines)
+    first = next((k for k, kind in enumerate(kinds) if kind is not Kind.TEXT), len(lines))
+    widths = {len(row) for row in rows if not _stray_digits(row)}
     if request.decimal == "," or len(widths) > 1 or first == len(lines):
         return ""
     named = len(_cells(lines[first - 1], separator)) if first else None

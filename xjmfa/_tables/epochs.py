@@ -1,99 +1,86 @@
 """Times that are written as bare numbers."""
 
+import re
+
 import numpy as np
 
-from xjmfa._core.arrays import Bools, Floats, Ints
+from xjmfa._core.arrays import Floats
 from xjmfa._tables import words
-from xjmfa._tables.dates import DAY, SECOND, Stamps, civil_days, not_a_time
+from xjmfa._tables.dates import Stamps, Times, civil_days, clock, not_a_time, valid
 from xjmfa._tables.grid import Column
+from xjmfa._tables.numbers import parse_numbers, peek_numbers
 
-# A spreadsheet's day number for 1970-01-01.
-SERIAL_1970 = 25_569
 # Each unit in microseconds, with the size below which a column is in it. 1e11 s is the year 5138.
-EPOCH_UNITS = ((1e11, SECOND), (1e14, 1000), (1e17, 1), (1e19, 0.001))
+EPOCH_UNITS = ((1e11, 10**6), (1e14, 1000), (1e17, 1), (1e19, 0.001))
 
 
-def number_stamps(values: Floats, column: Column) -> Stamps | None:
-    """The times that the numbers stand for, or None if they only count steps."""
-    key, low, high = column.key, values.min(), np.abs(values).max()
-    if high >= 1e19:
-        raise not_a_time(column, np.abs(values).argmax())
+def number_stamps(column: Column) -> Stamps:
+    """The times that the numbers stand for, or else the numbers as plain steps."""
+    if not (readable := np.abs(peek_numbers(column)) < 1e19).all():
+        raise not_a_time(column, readable.argmin())
+    key, note, values = column.key, column.request.note, parse_numbers(column)
+    low, middle, high = values.min(), np.median(values), np.abs(values).max()
     says_date = key in words.DATES or "date" in words.tokens(column.header)
-    if (values == np.round(values)).all():
-        whole = values.astype(np.int64)
-        ordered = np.sort(whole)
-        if low < (2 if says_date else 1000) and high < 1e6 and (np.diff(ordered) < 1000).all():
-            return None  # a count, though it may run through numbers that could be years or days
-        for digits in (4, 6, 7, 8, 10, 12, 14):
-            named = digits > 7 or not key or says_date or key in words.YEARS | words.MONTHS
-            if named and 1500 <= ordered[whole.size // 2] // 10 ** (digits - 4) < 2200:
-                local, valid = _compact(whole, digits)
-                # Seconds since 1970 have ten digits too, and a few of them may spell an hour.
-                if digits == 10 and (key in words.EPOCHS or low < 1.8e9):
-                    break
-                if valid.all():
-                    return Stamps(local)
-                if digits <= 8 or valid.mean() > 0.9:
-                    raise not_a_time(column, valid.argmin())
-    elif low > 1500 and high < 2200 and np.allclose(values * 100, np.round(values * 100), 0, 1e-6):
-        local, valid = _compact(np.round(values * 100).astype(np.int64), 6)
-        if valid.all():
-            column.request.note(f"{column.title!r} is read as year.month.")
-            return Stamps(local)
-    if np.median(np.abs(values)) >= 1e8 or (high >= 1e6 and (key in words.EPOCHS or says_date)):
+    is_whole, digits = not (values % 1).any(), len(f"{middle // 1:.0f}")
+    # A count may run through numbers that could be years or days.
+    is_count = low < (2 if says_date else 1000) and np.diff(np.sort(values)).max(initial=0) < 1000
+    is_named = digits > 7 or not key or says_date or key in words.YEARS | words.MONTHS
+    # Seconds since 1970 have ten digits too, and a few of them may spell an hour.
+    is_unix = digits == 10 and (key in words.EPOCHS or low < 1.8e9)
+    spells_year = 1500 <= middle / 10 ** (digits - 4) < 2200 and not is_count and not is_unix
+    if is_whole and is_named and spells_year and digits in (4, 6, 7, 8, 10, 12, 14):
+        times = _compact(values, digits)
+        if digits <= 8 or np.isnat(times).mean() < 0.1:
+            return valid(Stamps(times), column)
+    is_decimal_year = not is_whole and low > 1500 and high < 2200
+    if is_decimal_year and not np.isnat(times := _compact(np.round(values * 100, 6), 6)).any():
+        note(f"{column.title!r} is read as year.month.")
+        return Stamps(times)
+    if abs(middle) >= 1e8 or (high >= 1e6 and (key in words.EPOCHS or says_date)):
         return _epoch(values, column)
-    if 10_000 <= np.median(values) < 80_000 and (says_date or key in words.DAYS or not key):
+    if 10_000 <= middle < 80_000 and (says_date or key in words.DAYS or not key) and not is_count:
         if low < 61 or high >= 110_000:
             raise not_a_time(column, values.argmin() if low < 61 else values.argmax())
-        column.request.note(f"{column.title!r} is read as a spreadsheet's day numbers, from 1900.")
-        return Stamps(np.round((values - SERIAL_1970) * 86_400).astype(np.int64) * SECOND)
-    if says_date and low > 1 and not is_decimal_year(values):
+        note(f"{column.title!r} is read as a spreadsheet's day numbers, from 1900.")
+        return Stamps(np.datetime64("1899-12-30", "us") + np.round(values * 86_400).astype("m8[s]"))
+    if says_date and low > 1 and not is_decimal_year:
         raise not_a_time(column, 0)
-    return None
+    note(f"{column.title!r} holds no dates, so it is read as plain steps.")
+    return Stamps(values.astype(np.int64) if is_whole else values)
 
 
-def is_decimal_year(values: Floats) -> bool:
-    """Whether numbers like 1984.042 rise through the years in nearly even steps."""
-    steps = np.diff(values)
-    if steps.size < 4 or not (values.min() > 1500 and values.max() < 2200 and steps.min() > 0):
+def looks_like_times(column: Column) -> bool:
+    """Whether a first column of whole numbers holds times, though no header says so."""
+    values, is_named = peek_numbers(column), column.key not in words.COUNTERS
+    steps, digits = np.diff(values), len(column.text(0))
+    if not steps.size or not (digits == 8 or (steps.any() and runs_one_way(values))):
         return False
-    return bool(steps.min() <= 1 and (np.abs(steps / np.median(steps) - 1) < 0.4).mean() > 0.95)
-
-
-def looks_like_times(values: Floats, named: bool) -> bool:
-    """Whether a first column holds times, though no header says so."""
-    whole = np.nan_to_num(values).clip(-1e18, 4e18).astype(np.int64)
-    if (whole != values).any() or whole.size < 2:
-        return False
-    if whole.min() >= 15_000_101 and whole.max() < 22_000_000:
-        return bool(_compact(whole, 8)[1].mean() > 0.9)
-    steps = np.diff(whole)
-    if not steps.any() or min((steps < 0).mean(), (steps > 0).mean()) > 0.1:
-        return False
-    if 150_001 <= whole[0] < 220_000 and (not named or np.median(np.abs(steps)) == 1):
-        return bool(_compact(whole, 6)[1].mean() > 0.7)
-    if whole.min() >= 1.8e9 and any(_compact(whole, n)[1].all() for n in (10, 12, 14)):
+    is_dense = np.median(np.abs(steps)) == 1
+    doubts = {6: is_named and not is_dense, 8: False, 10: values[0] < 1.8e9, 12: False, 14: False}
+    is_compact = re.match(words.YEAR, column.text(0)) and not doubts.get(digits, True)
+    if is_compact and np.isnat(_compact(values, digits)).mean() < (0.3 if digits == 6 else 0.1):
         return True
-    if named:
-        return False
-    if whole.min() >= 10_000 and whole.max() < 80_000:
+    if values.min() >= 10_000 and values.max() < 80_000:
         # Day numbers skip weekends, and the row labels of a slice do not.
-        return bool(np.median(np.abs(steps)) == 1 and (steps != 1).any() and whole.size >= 5)
-    return any(3e8 <= np.median(whole) / 1000**k < 4e9 for k in range(4))
+        return bool(not is_named and is_dense and (steps != 1).any() and values.size >= 5)
+    return not is_named and any(3e8 <= np.median(values) / 1000**k < 4e9 for k in range(4))
 
 
-def _compact(numbers: Ints, digits: int) -> tuple[Ints, Bools]:
-    """Numbers that spell the first ``digits`` of yyyymmddhhmmss, or yyyyddd; and which do."""
-    if digits == 7:
-        year, day = np.divmod(numbers, 1000)
-        start, end = (civil_days(year, np.array(m), np.array(d)) for m, d in ((1, 1), (12, 31)))
-        days = start.days + day - 1
-        return days * DAY, start.valid & (day > 0) & (days <= end.days)
-    padded = numbers.clip(0, 10**digits) * 10 ** (14 - digits)
-    month, day, hour, minute, second = (padded // 100**k % 100 for k in range(4, -1, -1))
-    date = civil_days(padded // 10**10, month + (digits < 6), day + (digits < 8))
-    clock = (hour * 3600 + minute * 60 + second) * SECOND
-    return date.days * DAY + clock, date.valid & (hour < 24) & (minute < 60) & (second < 60)
+def runs_one_way(values: np.ndarray) -> bool:
+    """Whether nearly all steps rise, or nearly all fall."""
+    rises, falls = (values[1:] > values[:-1]).sum(), (values[1:] < values[:-1]).sum()
+    return bool(min(rises, falls) <= (rises + falls) / 10)
+
+
+def _compact(numbers: Floats, digits: int) -> Times:
+    """Numbers that spell the first ``digits`` of yyyymmddhhmmss, or yyyyddd; else NaT."""
+    whole = np.where(numbers % 1 == 0, numbers.clip(0, 10**digits), 0).astype(np.int64)
+    padded = whole * 10 ** (14 - digits)
+    year, (month, day, *time) = padded // 10**10, (padded // 100**k % 100 for k in (4, 3, 2, 1, 0))
+    if digits != 7:
+        return civil_days(year, month + (digits < 6), day + (digits < 8)) + clock(*time)
+    days = civil_days(year) + (whole % 1000 - 1).astype("m8[D]")
+    return np.where(days.astype("M8[Y]") == civil_days(year), days, np.datetime64("NaT", "us"))
 
 
 def _epoch(values: Floats, column: Column) -> Stamps:
@@ -101,17 +88,12 @@ def _epoch(values: Floats, column: Column) -> Stamps:
         if "e" in shape.lower() and shape.count("9") < 12:
             fault = "has lost digits, as happens in a spreadsheet."
             raise column.error(cells[0], f"{fault} Use the file as it was downloaded.")
-    sizes = np.abs(values)
-    unit = next(unit for limit, unit in EPOCH_UNITS if sizes.max() < limit)
-    local = np.round(values * unit).astype(np.int64)
+    local = values * next(unit for limit, unit in EPOCH_UNITS if np.abs(values).max() < limit)
+    days = np.abs(local) / 86_400e6
     # In a finer unit than its own, a time falls in January 1970, far from all the others.
-    near_1970 = np.abs(local) < 40 * DAY
-    strays = (
-        near_1970.any() and not near_1970.all() and np.abs(local[~near_1970]).min() > 3650 * DAY
-    )
-    odd = near_1970 if strays else np.abs(local) > 84_000 * DAY
-    if odd.any():
+    strays = days.min() < 40 <= days.max() and days[days >= 40].min() > 3650
+    if (odd := days < 40 if strays else days > 84_000).any():
         cell = (~odd if strays and odd.mean() > 0.5 else odd).argmax()
         remedy = "Write all times in one unit, such as seconds since 1970."
         raise column.error(cell, f"is far from the rest or from any likely date. {remedy}")
-    return Stamps(local, 0)
+    return Stamps(np.round(local).astype(np.int64).view("M8[us]"), np.timedelta64(0, "us"))

@@ -29,9 +29,7 @@ def frame_columns(frame: pd.DataFrame, request: Request) -> tuple[list[Column], 
     if frame.empty:
         raise request.error("it holds no data. Check how it was made.")
     request.check_cells(frame.size)
-    levels = [
-        [str(n) for n in frame.columns.get_level_values(k)] for k in range(frame.columns.nlevels)
-    ]
+    levels = [list(map(str, level)) for _, level in frame.columns.to_frame().items()]
     fields = [level for level in levels if words.ANY_CLOSE & set(map(words.key, level))]
     names, tickers = [" ".join(filter(None, labels)) for labels in zip(*levels, strict=True)], []
     if len(levels) == 2 and len(fields) == 1:

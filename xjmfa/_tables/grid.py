@@ -4,7 +4,6 @@ import datetime
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,9 +12,8 @@ from numpy.typing import NDArray
 
 from xjmfa._core.arrays import Ints
 from xjmfa._tables import words
-from xjmfa._tables.kinds import WIDEST, Kind, prevailing, shape_kind
 from xjmfa._tables.request import Request, quoted
-from xjmfa._tables.spellings import TYPED
+from xjmfa._tables.spellings import TYPED, WIDEST, Kind, cell_kind, prevailing
 
 Bytes = NDArray[np.uint8]
 CELL_END, ROW_END = "\x1f", "\x1e"
@@ -33,9 +31,9 @@ class Grid:
         self.separator, self.request = separator, request
         self.content = FULL_WIDTH.sub(lambda match: bytes([match[0][2] - 0x60]), content)
         self.content += ROW_END.encode() + bytes(WIDEST)
-        request.check_cells(content.count(CELL_END.encode()) + content.count(ROW_END.encode()))
         buffer = np.frombuffer(self.content, np.uint8)
-        self.edges = np.r_[-1, np.flatnonzero(buffer | 1 == ord(CELL_END))]
+        request.check_cells(int(np.count_nonzero(is_end := buffer | 1 == ord(CELL_END))))
+        self.edges = np.r_[-1, np.flatnonzero(is_end)]
         stops = np.flatnonzero(buffer[self.edges[1:]] == ord(ROW_END)) + 1
         self.widths = np.diff(stops, prepend=0)
         self.firsts = stops - self.widths
@@ -69,30 +67,15 @@ def _cell_text(cell: object) -> str:
     return re.sub("[\x00-\x1f]", " ", str(cell))
 
 
-@dataclass(frozen=True, eq=False)
 class Column:
-    """The cells at one position of the data rows. Short rows give empty cells.
+    """The cells at one position of the data rows. Short rows give empty cells."""
 
-    ``shifts`` moves each cell to the right, for a series that runs along the rows.
-    """
-
-    grid: Grid
-    rows: Ints
-    position: int
-    header: str = ""
-    shifts: Ints | None = None
-
-    @property
-    def request(self) -> Request:
-        return self.grid.request
-
-    @property
-    def title(self) -> str:
-        return self.header or f"column {self.position + 1}"
-
-    @property
-    def key(self) -> str:
-        return words.key(self.header)
+    def __init__(self, grid: Grid, rows: Ints, position: int, header: str) -> None:
+        self.grid, self.rows, self.position, self.header = grid, rows, position, header
+        self.request, self.key = grid.request, words.key(header)
+        self.title = header or f"column {position + 1}"
+        # Each cell's position, which changes only for a series that runs along the rows.
+        self.places = np.broadcast_to(position, rows.size)
 
     @property
     def is_whole(self) -> bool:
@@ -100,8 +83,7 @@ class Column:
         return all(shape.strip().isdigit() for shape in self.shapes)
 
     def text(self, k: int | np.integer) -> str:
-        at = self.position + (0 if self.shifts is None else self.shifts[k])
-        return "".join(self.grid.row(self.rows[k])[at : at + 1])
+        return "".join(self.grid.row(self.rows[k])[self.places[k] :][:1])
 
     def line(self, k: int | np.integer) -> int:
         return self.grid.line(self.rows[k])
@@ -113,15 +95,14 @@ class Column:
     @cached_property
     def characters(self) -> Bytes:
         """The cells' bytes (row, byte), padded with zeros."""
-        grid, at = self.grid, self.position + (0 if self.shifts is None else self.shifts)
-        present = grid.widths[self.rows] > at
-        cell = grid.firsts[self.rows] + at * present
+        grid, present = self.grid, self.grid.widths[self.rows] > self.places
+        cell = grid.firsts[self.rows] + self.places * present
         starts = grid.edges[cell] + 1
         lengths = (grid.edges[cell + 1] - starts) * present
         width = min(WIDEST, int(lengths.max()) // 8 * 8 + 8)
         windows = np.ndarray(len(grid.content) - width + 1, f"V{width}", grid.content, strides=(1,))
         characters = windows[starts].view(np.uint8).reshape(-1, width)
-        characters *= np.arange(width) < lengths[:, None]
+        characters *= np.tri(width + 1, width, -1, np.uint8).take(lengths, 0, mode="clip")
         # A clipped cell must not pass for a number.
         characters[lengths >= WIDEST, -1] = ord("~")
         return characters
@@ -129,7 +110,7 @@ class Column:
     @cached_property
     def shapes(self) -> dict[str, Ints]:
         """The cells of each shape, in order of first appearance. Words for missing are empty."""
-        masked = np.where(self.characters - ord("0") < 10, ord("9"), self.characters)
+        masked = np.maximum((self.characters - ord("0") < 10) * np.uint8(ord("9")), self.characters)
         texts = masked.view(f"S{masked.shape[1]}").ravel()
         if named := [word.encode(errors="replace") for word in self.request.missing_words]:
             cells = np.strings.strip(self.characters.view(texts.dtype), b" \t" + TYPED.encode())
@@ -141,7 +122,7 @@ class Column:
     def kind(self) -> Kind:
         counts: Counter[Kind] = Counter()
         for shape, cells in self.shapes.items():
-            counts[shape_kind(shape)] += cells.size
+            counts[cell_kind(shape)] += cells.size
         return prevailing(counts)
 
     @cached_property
@@ -157,17 +138,23 @@ class Column:
 
 def integers(block: Bytes, places: list[int]) -> Ints:
     """The whole numbers that the digits at ``places`` spell; zeros if there are none."""
-    return (block[:, places] & 15) @ 10 ** np.arange(len(places))[::-1]
+    total = np.zeros(len(block), np.int64)
+    for place in places:
+        total *= 10
+        total += block[:, place] & 15
+    return total
 
 
 def _groups(codes: Ints) -> list[Ints]:
     """The positions that hold 0, those that hold 1, and so on."""
-    return np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
+    order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
+    return np.split(order, np.bincount(codes).cumsum()[:-1])
 
 
 def _factorize(characters: Bytes) -> Ints:
     codes = np.zeros(len(characters), np.int64)
     for word in characters.view(np.uint64).T:
-        word_codes, distinct = pd.factorize(word)
-        codes = pd.factorize(codes * len(distinct) + word_codes)[0]
+        if (word != word[0]).any():
+            new, distinct = pd.factorize(word)
+            codes = pd.factorize(codes * len(distinct) + new)[0] if codes.any() else new
     return codes

@@ -1,8 +1,8 @@
 """The series of several files, on the union of their times."""
 
 from collections import Counter
-from dataclasses import dataclass
 from functools import reduce
+from typing import NamedTuple
 
 import pandas as pd
 import xarray as xr
@@ -15,8 +15,7 @@ class UnequalRowsWarning(XjmfaWarning):
     """Files without times differ in length, so their rows may not belong together."""
 
 
-@dataclass(frozen=True)
-class Part:
+class Part(NamedTuple):
     """What one file gave, and the names that may tell its series from another file's."""
 
     data: xr.Dataset
@@ -83,10 +82,8 @@ def _with_distinct_names(parts: list[Part]) -> list[xr.Dataset]:
                 if renamed[name] not in taken and all(r.sources[k] != source for r in rivals):
                     break
             else:
-                raise part.request.error(
-                    f"another file of this name also holds {name!r}. "
-                    "Name each file once, or rename one."
-                )
+                remedy = "Name each file once, or rename one."
+                raise part.request.error(f"a file of this name also holds {name!r}. {remedy}")
             taken.add(renamed[name])
             part.request.note(f"another file also holds {name!r}, so it is {renamed[name]!r} here.")
         datasets.append(part.data.rename(renamed))

@@ -1,7 +1,6 @@
 """Series from netCDF, with their other dimensions and their calendar."""
 
 import warnings
-from collections.abc import Hashable
 
 import numpy as np
 import xarray as xr
@@ -19,20 +18,17 @@ UNWRITTEN = 9.969209968386869e36
 
 def read_netcdf(content: bytes, stem: str, request: Request) -> xr.Dataset:
     data = _load(content, request)
-    dim = _time_dimension(data, ",".join(request.time) or None, request)
+    dim = _time_dimension(data, request)
     bounds = {data[name].attrs.get("bounds") for name in data.coords}
     names = [
         str(name)
         for name, variable in data.data_vars.items()
         if dim in variable.dims and variable.dtype.kind in "fiub" and name not in bounds
     ]
-    if request.column is not None:
-        if request.column not in names:
-            raise request.error(
-                f"there is no series {request.column!r}. "
-                f"Set `column=` to one of {quoted_list(names)}."
-            )
-        names = [request.column]
+    if request.column not in (None, *names):
+        remedy = f"Set `column=` to one of {quoted_list(names)}."
+        raise request.error(f"there is no series {request.column!r}. {remedy}")
+    names = [name for name in names if request.column in (None, name)]
     if not names or not data.sizes[dim]:
         raise request.error(f"no variable holds numbers along {dim!r}. Check the file or `time=`.")
     if skipped := [str(name) for name in data.data_vars if name not in names]:
@@ -48,11 +44,9 @@ def read_netcdf(content: bytes, stem: str, request: Request) -> xr.Dataset:
         data[name] = data[name].dims, values, attrs
     if len(names) == 1 and words.key(names[0]) in words.FIELDS | {"xarraydataarrayvariable"}:
         data = data.rename({names[0]: stem}) if stem not in {*data.variables, "time"} else data
-    if dim != "time":
-        if "time" in data.variables or "time" in data.dims:
-            data = data.rename(time="time_in_file")
-        data = data.rename({dim: "time"})
-    return _in_order(data, request)
+    if dim != "time" and ("time" in data.variables or "time" in data.dims):
+        data = data.rename(time="time_in_file")
+    return _in_order(data.rename({dim: "time"}), request)
 
 
 def _load(content: bytes, request: Request) -> xr.Dataset:
@@ -68,24 +62,19 @@ def _load(content: bytes, request: Request) -> xr.Dataset:
     except XjmfaError:
         raise
     except (OSError, RuntimeError, ValueError, OverflowError, TypeError, AttributeError) as error:
-        raise request.error(
-            f"cannot be read as netCDF ({error}). Copy it again, or open it with xarray."
-        ) from error
+        remedy = "Copy it again, or open it with xarray."
+        raise request.error(f"cannot be read as netCDF ({error}). {remedy}") from error
     return data.assign_coords({dim: data[dim].variable for dim in data.dims if dim in data.coords})
 
 
-def _time_dimension(data: xr.Dataset, wanted: str | None, request: Request) -> Hashable:
-    dims = list(data.dims)
+def _time_dimension(data: xr.Dataset, request: Request) -> str:
+    dims = [str(dim) for dim in data.dims if request.time in ([], [dim])]
     dated = [dim for dim in dims if is_calendar(data.indexes.get(dim))]
-    named = [dim for dim in dims if words.names_time(str(dim))]
-    for found in (dated, named, dims) if wanted is None else ([d for d in dims if d == wanted],):
-        if wanted is None and "time" in found:
-            return "time"
-        if len(found) == 1:
-            return found[0]
-    raise request.error(
-        f"set `time=` to the dimension of time, which is one of {quoted_list(map(str, dims))}."
-    )
+    for candidates in (dated, list(filter(words.names_time, dims)), dims):
+        if "time" in candidates or len(candidates) == 1:
+            return "time" if "time" in candidates else candidates[0]
+    listed = quoted_list(map(str, data.dims))
+    raise request.error(f"set `time=` to the dimension of time, which is one of {listed}.")
 
 
 def _in_order(data: xr.Dataset, request: Request) -> xr.Dataset:
@@ -102,10 +91,8 @@ def _in_order(data: xr.Dataset, request: Request) -> xr.Dataset:
     if index.has_duplicates:
         repeats, kept = index.duplicated(), data.drop_duplicates("time")
         if not kept.sel(time=index[repeats]).equals(data.isel(time=repeats)):
-            raise request.error(
-                f"times repeat, first {index[repeats][0]}, and their values differ. "
-                "Keep one value per time."
-            )
+            fault = f"times repeat, first {index[repeats][0]}, and their values differ."
+            raise request.error(f"{fault} Keep one value per time.")
         request.note(f"merged repeated times that agree in value ({repeats.sum()} in all).")
         data = kept
     return data.sortby("time")

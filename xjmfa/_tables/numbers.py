@@ -46,7 +46,7 @@ def _read(column: Column, mark: str) -> Floats:
     values = np.full(column.rows.size, np.nan)
     for shape, cells in column.shapes.items():
         if match := readings(shape).get(mark):
-            values[cells] = _values(match, column.characters[cells])
+            values[cells] = _values(match, column.characters.take(cells, 0))
     return values
 
 
@@ -55,9 +55,16 @@ def _values(match: re.Match[str], block: Bytes) -> Floats:
     fraction = digit_places(shape, match.span("fraction"))
     places = digit_places(shape, match.span("whole")) + fraction
     shift = POWERS.get(match["power"], 0) - len(fraction)
-    if len(places) <= 15 and shift <= 0 and not match["exponent"]:
-        # Both operands are exact, so the quotient is rounded once.
-        values = integers(block, places) / float(10**-shift)
+    is_short = len(places) <= 15
+    fits = is_short or (shift <= -4 and not integers(block, places[:-18]).any())
+    if fits and -20 <= shift <= 0 and len(places) < 36 and not match["exponent"]:
+        whole = integers(block, places)
+        values = whole / float(10**-shift)
+        if not is_short:
+            # Over 15 digits are rounded twice. The remainder is small, so it survives overflow.
+            mantissa, power = np.frexp(values)
+            rest = (whole << (53 - power + shift)) - (mantissa * 2**53).astype(np.int64) * 5**-shift
+            values += np.ldexp(rest / 5**-shift, power - 53)
     else:
         written = integers(block, digit_places(shape, match.span("exponent")))
         exponent = shift + (-written if "-" in (match["exponent"] or "") else written)

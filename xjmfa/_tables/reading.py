@@ -94,13 +94,10 @@ def read_series(
         if not isinstance(value, str | None):
             raise XjmfaError(f"`{name}=` takes one name as a string, not {value!r}.")
     times, marks = _texts("time", time), _texts("missing", missing)
-    gaps = [
-        m for m in marks if m not in ("auto", "none") and not re.fullmatch(r"[-+.\de]*\d\.?", m)
-    ]
     parts = []
     for number, source in enumerate(paths, 1):
         label = f"{type(source).__name__} {number}"
-        request = Request(label, column, times, dayfirst, decimal, sheet, encoding, marks, gaps)
+        request = Request(label, column, times, dayfirst, decimal, sheet, encoding, marks)
         parts.append(_read(source, request))
         if request.kept_fills:
             warn(XjmfaWarning(f"{request.file!r}: {describe_fills(request.kept_fills)}"))
@@ -120,7 +117,7 @@ def _read(source: object, request: Request) -> Part:
     if isinstance(source, pd.Series):
         source = source.to_frame(request.file if source.name is None else source.name)
     if isinstance(source, pd.DataFrame):
-        data = read_table(*frames.frame_columns(source, request), "", request)
+        data = read_table(*frames.frame_columns(source, request), "")
         return Part(data, (request.file,) * 3, request)
     text = os.fspath(source) if isinstance(source, str | os.PathLike) else None
     if not isinstance(text, str) or "\0" in text:
@@ -130,16 +127,13 @@ def _read(source: object, request: Request) -> Part:
     path = Path(os.path.expanduser(text))
     request.file = path.name or str(path)
     content, stem = load(path, request)
+    sources = stem, path.name, path.resolve().parent.name
     if content.startswith(netcdf.SIGNATURES):
-        data = netcdf.read_netcdf(content, stem, request)
-    elif frames.SIGNATURE.match(content):
-        frame = frames.open_frame(content, request)
-        data = read_table(*frames.frame_columns(frame, request), stem, request)
+        return Part(netcdf.read_netcdf(content, stem, request), sources, request)
+    if frames.SIGNATURE.match(content):
+        table = frames.frame_columns(frames.open_frame(content, request), request)
+    elif content.startswith(workbook.SIGNATURES):
+        table = find_table(workbook.read_sheet(content, request))
     else:
-        if content.startswith(workbook.SIGNATURES):
-            grid = workbook.read_sheet(content, request)
-        else:
-            grid = split_text(to_utf8(content, request), request)
-        columns, header = find_table(grid, grid.filled)
-        data = read_table(columns, header.tickers, stem, request)
-    return Part(data, (stem, path.name, path.resolve().parent.name), request)
+        table = find_table(split_text(to_utf8(content, request), request))
+    return Part(read_table(*table, stem), sources, request)

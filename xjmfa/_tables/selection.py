@@ -9,9 +9,9 @@ import pandas as pd
 from xjmfa._tables import words
 from xjmfa._tables.bars import close_by_values
 from xjmfa._tables.grid import Column
-from xjmfa._tables.kinds import Kind
 from xjmfa._tables.numbers import peek_numbers
-from xjmfa._tables.request import Request, quoted_list
+from xjmfa._tables.request import NO_NUMBERS, Request, quoted_list
+from xjmfa._tables.spellings import Kind
 
 # The columns to read. Without a name, a series takes that of its ticker or its file.
 Choices = dict[Column, str | None]
@@ -19,25 +19,20 @@ Choices = dict[Column, str | None]
 
 def find_column(columns: list[Column], wanted: str, argument: str) -> list[Column]:
     """The columns of that name, exactly or else loosely; or the one at that place, from 1."""
-    for matches in (
-        [column for column in columns if column.title == wanted],
-        [column for column in columns if column.key and column.key == words.key(wanted)],
-        [
-            column
-            for column in columns
-            if wanted.removeprefix("column ") == str(column.position + 1)
-        ],
-    ):
-        if matches:
-            return matches
+    exact = [column for column in columns if column.title == wanted]
+    loose = [column for column in columns if column.key and column.key == words.key(wanted)]
+    if matches := exact or loose or [c for c in columns if wanted == str(c.position + 1)]:
+        return matches
     titles = quoted_list(dict.fromkeys(column.title for column in columns))
     remedy = f"Set `{argument}=` to one of {titles}."
     raise columns[0].request.error(f"there is no column {wanted!r}. {remedy}")
 
 
 def is_identifier(column: Column) -> bool:
-    """Whether a header says who or where, as SITE_ID and "Latitude" do."""
-    return bool({column.key, *words.tokens(column.header)[-1:]} & words.IDENTIFIERS)
+    """Whether a column says who or where, as SITE_ID does, or one number that starts each row."""
+    if column.header or column.position or column.rows.size < 5 or not column.is_whole:
+        return bool({column.key, *words.tokens(column.header)[-1:]} & words.IDENTIFIERS)
+    return np.ptp(peek_numbers(column)) == 0 and not re.match(words.YEAR, column.text(0))
 
 
 def find_labels(columns: list[Column], times: np.ndarray) -> Column | None:
@@ -45,8 +40,6 @@ def find_labels(columns: list[Column], times: np.ndarray) -> Column | None:
     ranked = [c for names in words.LABELS for c in columns if c.key in names and _may_be_labels(c)]
     others = [c for c in columns if c.kind is Kind.TEXT and c.key not in words.ANY_LABEL]
     others += [c for c in columns if is_identifier(c) and (c.is_whole or c.key == "id")]
-    if not ranked and not others:
-        return None
     codes, distinct = pd.factorize(times)
     repeats = 1 - distinct.size / times.size
 
@@ -79,10 +72,7 @@ def choose_series(
         named = [] if chosen else find_column(columns, request.column, "column")
         return chosen or {_only(named): _own_name(named[0])}
     if not numeric:
-        raise request.error(
-            "no column holds a series of numbers. Check the file, name one with `column=`, or "
-            "add the words that mark gaps to `missing=`."
-        )
+        raise request.error(f"no column holds a series of numbers. {NO_NUMBERS}")
     if "" not in assets:
         closes = {ticker: _close(fields) for ticker, fields in assets.items()}
         return {
@@ -129,9 +119,7 @@ def _checked(column: Column) -> Column:
     for code, label in enumerate(labels):
         plain = "".join(unicodedata.normalize("NFKC", label).casefold().split())
         if (first := spellings.setdefault(plain, label)) != label:
-            doubt = (
-                f"{first!r} and {label!r} are read as two series. If they are one, spell it alike."
-            )
+            doubt = f"{first!r} and {label!r} are read as two series. To merge them, spell alike."
             column.request.warn(doubt, column.line((codes == code).argmax()))
     return column
 
@@ -141,32 +129,26 @@ def _is_series(column: Column, times: np.ndarray, n_labels: int) -> bool:
     if column.kind is not Kind.NUMBER:
         # An unreadable close is an error, not a reason to fall back on another column.
         return column.kind is not Kind.MISSING and key in words.CLOSES[0] | words.CLOSES[1]
-    if is_identifier(column) and 2 * len(column.labels[1]) <= min(2 * n_labels, times.size):
+    most = min(n_labels, times.size / 2)
+    if is_identifier(column) and np.unique(peek_numbers(column)).size <= most:
         return False
-    if _repeats_the_time(column, times):
-        return False
-    if not column.is_whole:
-        return True
-    if key in (words.TIMES | words.DAYS_OF_YEAR | words.LABELS[0]) - words.CLOCKS - {"t", "data"}:
-        return False
-    if key not in words.COUNTERS or column.grid.widths[column.rows[0]] == 1:
-        return True
-    # The row labels that pandas, R or a logger wrote, or a station's number before the dates.
-    steps = np.diff(peek_numbers(column))
-    counts_rows = steps.size and (np.abs(steps) == 1).mean() > 0.9 and steps.sum()
-    is_constant = times.dtype.kind == "M" and steps.size > 3 and not steps.any()
-    return not ((column.position == 0 or key == "record") and (counts_rows or is_constant))
-
-
-def _repeats_the_time(column: Column, times: np.ndarray) -> bool:
-    """Whether numbers are the end of each row's interval, or its time as a decimal year."""
-    if len(column.key) > 3 and words.names_time(column.header) and column.key != "data":
+    if len(key) > 4 and words.names_time(column.header):
+        # Another time, such as the end of each row's interval.
         values = peek_numbers(column)[np.argsort(times, kind="stable")]
-        return bool((values.min() > 1500 or not values.any()) and (np.diff(values) >= 0).all())
-    if times.dtype.kind != "M" or times.size < 3 or not re.match(r"\d{4}[.,]", column.text(0)):
-        return False
-    years = 1970 + times.astype("M8[D]").astype(float) / 365.2425
-    return bool((np.abs(peek_numbers(column) - years - 0.04) < 0.06).all())
+        if values.min() > 1500 and (np.diff(values) >= 0).all():
+            return False
+    if not column.is_whole:
+        if times.dtype.kind != "M" or not re.match(r"\d{4}[.,]", column.text(0)) or times.size < 3:
+            return True
+        # The time once more, as a decimal year.
+        years = 1970.04 + times.astype("M8[D]").astype(float) / 365.2425
+        return not (np.abs(peek_numbers(column) - years) < 0.06).all()
+    is_counter = key == "record" or (key in words.COUNTERS and column.position == 0)
+    if not is_counter or column.grid.widths[column.rows[0]] == 1 or times.size < 2:
+        return key not in words.NO_SERIES
+    # The row labels that pandas, R or a logger wrote.
+    steps = np.diff(peek_numbers(column))
+    return not ((np.abs(steps) == 1).mean() > 0.9 and steps.sum())
 
 
 def _own_name(column: Column) -> str | None:

@@ -6,11 +6,16 @@ a handful of shapes, so a grammar runs once per shape and NumPy reads the digits
 """
 
 import re
-from dataclasses import dataclass
+from collections import Counter
+from enum import Enum
 from functools import lru_cache
+from typing import NamedTuple
 
-from xjmfa._tables.words import month_number
+from xjmfa._tables import words
 
+Kind = Enum("Kind", "MISSING NUMBER DATE CLOCK TEXT")
+# No number or date is longer, and one long remark must not widen a whole column.
+WIDEST = 96
 # Precedes a workbook's own numbers, whose point is decimal whatever the text cells use.
 TYPED = "\x1d"
 CURRENCY = (
@@ -50,8 +55,7 @@ WEEKDAY = re.compile(r"^\s*(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s", re.IGNOR
 FILLERS = {"st", "nd", "rd", "th", "de", "г", "r", "年", "月", "日", "년", "월", "일"}
 
 
-@dataclass(frozen=True)
-class Spelling:
+class Spelling(NamedTuple):
     """Where a shape keeps the parts of a time.
 
     ``order`` names the ``fields``: y, m, d, q for a quarter, and ? where the column must decide.
@@ -66,11 +70,8 @@ class Spelling:
 @lru_cache(maxsize=4096)
 def readings(shape: str) -> dict[str, re.Match[str]]:
     """The shape as a number under each decimal mark that fits it."""
-    if shape.startswith(TYPED):
-        match = GRAMMARS["."].fullmatch(shape)
-        return dict.fromkeys(".,", match) if match else {}
-    found = {mark: grammar.fullmatch(shape) for mark, grammar in GRAMMARS.items()}
-    return {mark: match for mark, match in found.items() if match}
+    matches = {m: GRAMMARS["." if shape.startswith(TYPED) else m].fullmatch(shape) for m in ".,"}
+    return {mark: match for mark, match in matches.items() if match}
 
 
 def date_spelling(shape: str) -> Spelling | None:
@@ -95,13 +96,36 @@ def date_spelling(shape: str) -> Spelling | None:
         if order in ("ym", "my") and re.search(r"9\.9", date):
             return None
         return Spelling(order, fields, None, clock) if order else None
-    if len(names) > 1:
-        return None
-    if sizes == "42" and names[0].upper() in ("M", "Q"):
+    if sizes == "42" and "".join(names).upper() in ("M", "Q"):
         return Spelling("y" + names[0].lower(), fields, None, clock)
-    month = month_number(names[0])
+    month = words.month_number(names[0])
     order = {"24": "dy", "42": "yd", "22": "??", "4": "y"}.get(sizes)
-    return Spelling(order, fields, month, clock) if order and month else None
+    return Spelling(order, fields, month, clock) if order and month and len(names) == 1 else None
+
+
+def cell_kind(text: str) -> Kind:
+    return _shape_kind(re.sub("[0-8]", "9", text)) if len(text) < WIDEST else Kind.TEXT
+
+
+def prevailing(counts: Counter[Kind]) -> Kind:
+    """Text needs four cells in five, so that a damaged series is refused and not passed over."""
+    best = max((Kind.DATE, Kind.CLOCK, Kind.NUMBER), key=counts.__getitem__)
+    if counts[best] and 4 * counts[best] >= counts[Kind.TEXT]:
+        return best
+    return Kind.TEXT if counts[Kind.TEXT] else Kind.MISSING
+
+
+@lru_cache(maxsize=4096)
+def _shape_kind(shape: str) -> Kind:
+    if words.is_missing(shape):
+        return Kind.MISSING
+    if "9" not in shape:
+        return Kind.TEXT
+    if readings(shape):
+        return Kind.NUMBER
+    if CLOCK.match(shape.strip()):
+        return Kind.CLOCK
+    return Kind.DATE if date_spelling(shape) else Kind.TEXT
 
 
 def digit_places(shape: str, span: tuple[int, int]) -> list[int]:

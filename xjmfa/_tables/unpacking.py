@@ -37,9 +37,8 @@ def load(path: Path, request: Request) -> tuple[bytes, str]:
     except XjmfaError:
         raise
     except DAMAGE as error:
-        raise request.error(
-            f"cannot be unpacked ({error}). Download it again, or unpack it yourself."
-        ) from error
+        remedy = "Download it again, or unpack it yourself."
+        raise request.error(f"cannot be unpacked ({error}). {remedy}") from error
     if not content:
         raise request.error("the file is empty. Download or export it again.")
     return content, re.sub(EXTENSIONS, "", name) or name
@@ -63,17 +62,11 @@ def _unzip(content: bytes, name: str, request: Request) -> tuple[bytes, str]:
     with ZipFile(io.BytesIO(content)) as archive:
         if WORKBOOK_PARTS & set(archive.namelist()):
             return content, name
-        members = [
-            member
-            for member in archive.infolist()
-            if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
-        ]
+        files = (member for member in archive.infolist() if not member.is_dir())
+        members = [m for m in files if not PurePosixPath(m.filename).name.startswith(".")]
         if len(members) != 1:
             names = quoted_list(member.filename for member in members)
-            raise request.error(
-                f"the archive holds {len(members)} files ({names}). "
-                "Unpack it and name the files to read."
-            )
+            raise request.error(f"it holds {names or 'nothing'}. Unpack it and name the files.")
         _check_size(members[0].file_size, request)
         with archive.open(members[0]) as stream:
             return _drain(stream, request), PurePosixPath(members[0].filename).name
@@ -90,7 +83,5 @@ def _drain(stream: IO[bytes], request: Request) -> bytes:
 
 def _check_size(size: int, request: Request) -> None:
     if size > MAX_BYTES:
-        raise request.error(
-            f"its content is over the limit of {MAX_BYTES / 2**30:g} GiB. "
-            "Split it, or load it with pandas or xarray."
-        )
+        remedy = "Split it, or load it with pandas or xarray."
+        raise request.error(f"its content is over the limit of {MAX_BYTES / 2**30:g} GiB. {remedy}")

@@ -64,6 +64,7 @@ LABELS = (
     _keys("currency series variable country location"),
 )
 ANY_LABEL = frozenset().union(*LABELS)
+NO_SERIES = (TIMES | DAYS_OF_YEAR | LABELS[0]) - _keys("t data time")
 IDENTIFIERS = _keys("""id no nr number code site station stn staid souid stationid siteid wban usaf
     subject patient permco gvkey cusip lat latitude lon long longitude elevation altitude""")
 RETURNS = _keys("ret retx dlyret mthret return returns logreturn pctchg pctchange")
@@ -74,6 +75,7 @@ SUMMARIES = _keys("""total totals grand subtotal sum average avg mean median min
 UNITS = _keys("""unit units usd eur gbp jpy cny chf points pts percent pct index text number
     yyyymmdd utc ts rn yr mo dy hr mn sec seconds hours days mm cm km ft deg degc degf degt celsius
     hpa kpa mb mbar mmhg mv volts bpm ppm ppb nt kg cfs""")
+YEAR = r"(1[5-9]|2[01])\d\d"
 MISSING = re.compile(
     r"(?i)|[-–—.?*]+|#?n[./]?[ad]\.?|#n/a .*|#n/?v|#н/д|<na>|-?nan|nat|null|none|nil|missing"
     r"|\\n|k\.a\."

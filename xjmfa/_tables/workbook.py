@@ -7,7 +7,7 @@ import zipfile
 from xjmfa._errors import XjmfaError
 from xjmfa._tables.grid import Grid, typed_grid
 from xjmfa._tables.request import Request, quoted_list
-from xjmfa._tables.rows import find_pattern, sample
+from xjmfa._tables.rows import Pattern
 from xjmfa._tables.unpacking import ZIP
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
@@ -20,25 +20,16 @@ def read_sheet(content: bytes, request: Request) -> Grid:
     except (XjmfaError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic in calamine's Rust code is not an Exception.
-        raise request.error(
-            f"cannot be read as a workbook ({error}). Remove any password and save it again, "
-            "or export it as CSV."
-        ) from error
-    counts = {
-        name: sum(map(find_pattern(grid, grid.filled).is_record, sample(grid, grid.filled)))
-        for name, grid in grids.items()
-    }
-    tables = [
-        name
-        for name, count in counts.items()
-        if count >= 10 or (count >= 2 and 2 * count >= grids[name].filled.size)
-    ] or [name for name, count in counts.items() if count]
+        remedy = "Remove any password and save it again, or export it as CSV."
+        raise request.error(f"cannot be read as a workbook ({error}). {remedy}") from error
+    patterns = {name: Pattern(grid, grid.filled) for name, grid in grids.items()}
+    counts = {name: sum(map(p.is_record, p.sample)) for name, p in patterns.items()}
+    tables = [name for name, count in counts.items() if count]
+    tables = [n for n in tables if counts[n] >= min(10, max(2, grids[n].filled.size / 2))] or tables
     if len(tables) > 1:
         raise request.error(f"the sheets {quoted_list(tables)} hold data. Choose with `sheet=`.")
     if not tables:
-        raise request.error(
-            f"no numbers in {quoted_list(grids)}. Check the file, or choose a sheet with `sheet=`."
-        )
+        raise request.error(f"no numbers in {quoted_list(grids)}. Check the file or `sheet=`.")
     if request.sheet is None and len(names) > 1:
         others = quoted_list(name for name in names if name != tables[0])
         request.note(f"read the sheet {tables[0]!r} and skipped {others}.")
@@ -54,19 +45,13 @@ def _load(content: bytes, sheet: str | None, request: Request) -> tuple[dict[str
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
         sheets = [about for about in book.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
         names = [about.name for about in sheets]
-        if sheet is None:
-            wanted = [about.name for about in sheets if about.visible == SheetVisibleEnum.Visible]
-        else:
+        wanted = [about.name for about in sheets if about.visible == SheetVisibleEnum.Visible]
+        if sheet is not None:
             wanted = [name for name in names if name.strip().lower() == sheet.strip().lower()]
-            if not wanted:
-                raise request.error(
-                    f"there is no sheet {sheet!r}. Set `sheet=` to one of {quoted_list(names)}."
-                )
-        grids = {}
-        for name in wanted:
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            grids[name] = typed_grid(rows, request)
-    return grids, names
+        if not wanted:
+            raise request.error(f"no sheet {sheet!r}. Set `sheet=` to one of {quoted_list(names)}.")
+        rows = (book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in wanted)
+        return dict(zip(wanted, (typed_grid(r, request) for r in rows), strict=True)), names
 
 
 def _inspect_parts(content: bytes, request: Request) -> None:
