@@ -180,6 +180,11 @@ SOURCES = {
     "units in a row": ("days", "When,Flow,Stage\n,m3/s,m\n", "{t:%F},{x},{y}", ["Flow", "Stage"]),
     "yearly rain in mm": ("years", "Year,mm\n", "{t.year},{x}", ["mm"]),
     "bare year.month": ("months", "", "{t:%Y.%m} {x}", ["p"]),
+    "parts as floats": ("hours", "year,month,day,hour,A\n", "{t:%Y.0,%m.0,%d.0,%H.0},{x}", ["A"]),
+    "NumPy's savetxt": ("months", "", "{t.year:.18e} {t.month:.18e} {x:.18e}", ["p"]),
+    "yyyymm under any name": ("months", "ym,A\n", "{t:%Y%m},{x}", ["A"]),
+    "a title with a date": ("days", "Export of this date\n", "{t:%Y;%m;%d};{x}", ["p"]),
+    "day of first bloom": ("years", "Year,A,DOY\n", "{t.year},{x},{n}", ["A", "DOY"]),
     "sleep": ("days", "Date,Hour,Time\n", "{t:%F},{x},{n}", ["Hour", "Time"]),
 }
 

@@ -28,9 +28,14 @@ def number_stamps(column: Column) -> Stamps:
     # Seconds since 1970 have ten digits too, and a few of them may spell an hour.
     is_unix = digits == 10 and (key in words.EPOCHS or low < 1.8e9)
     spells_year = 1500 <= middle / 10 ** (digits - 4) < 2200 and not is_count and not is_unix
-    if is_whole and is_named and spells_year and digits in (4, 6, 7, 8, 10, 12, 14):
+    if (
+        is_whole
+        and (is_named or digits == 6)
+        and spells_year
+        and digits in (4, 6, 7, 8, 10, 12, 14)
+    ):
         times = _compact(values, digits)
-        if digits <= 8 or np.isnat(times).mean() < 0.1:
+        if (is_named and digits <= 8) or np.isnat(times).mean() < (0.3 if digits == 6 else 0.1):
             return valid(Stamps(times), column)
     is_decimal_year = not is_whole and low > 1500 and high < 2200
     if is_decimal_year and not np.isnat(times := _compact(np.round(values * 100, 6), 6)).any():

@@ -40,8 +40,8 @@ def find_header(
         return (
             2 * len(names) > len(numbers),
             has_time_word(above[k], date),
-            not is_units(above[k]) and not all(map(_is_unit, names)),
             not comments[k],
+            not is_units(above[k]) and not all(map(_is_unit, names)),
             any(words.key(name) in words.ANY_CLOSE for name in names),
             len(set(names)),
             k,
@@ -63,7 +63,7 @@ def is_units(row: list[str]) -> bool:
     """Whether a row gives the columns' units, or their formats as in the RDB files of the USGS."""
     cells = [cell for cell in row if cell]
     units = [cell for cell in cells if _is_unit(cell) and not re.search(r"\d[.,]\d", cell)]
-    is_rdb = len(row) > 1 and all(re.fullmatch(r"\d+[sdn]", cell) for cell in row)
+    is_rdb = sum(bool(re.fullmatch(r"\d+[sdn]", cell)) for cell in cells) > max(1, len(cells) / 2)
     return is_rdb or 2 * sum(cell_kind(unit) is Kind.TEXT for unit in units) > len(cells)
 
 
@@ -71,15 +71,15 @@ def _may_be_header(row: list[str], pattern: Pattern) -> bool:
     date, kinds = pattern.date, pattern.kinds(row)
     names = [row[k] for k in pattern.numbers if k < len(row) and row[k]]
     at_date = "" if date is None else "".join(row[date : date + 1])
-    if not names or pattern.is_dated(row) or re.match(r"\d+[-/.]\d", at_date):
+    # A sentence over several columns is a title, though it stands over the first of them.
+    is_title = len(pattern.numbers) > 1 and len(row) == 1
+    if not names or is_title or pattern.is_dated(row) or re.match(r"\d+[-/.]\d", at_date):
         return False
     is_numbering = names == [str(k) for k in range(len(names))] and (date is None or not row[0])
     if is_numbering or has_time_word(row, date) or words.key(row[0]) in words.LABELS[0]:
         return True
-    # A sentence over several columns is a title, though it stands over the first of them.
-    is_title = len(pattern.numbers) > 1 and len(row) == 1
     spoilt = any(re.fullmatch(r"\S* ?\d+[.,]\d+ ?\S*|\d+[a-z?]\d*|[-+]?inf", n) for n in names)
-    return Kind.TEXT in kinds and Kind.NUMBER not in kinds and not is_title and not spoilt
+    return Kind.TEXT in kinds and Kind.NUMBER not in kinds and not spoilt
 
 
 def has_time_word(row: list[str], date: int | None) -> bool:

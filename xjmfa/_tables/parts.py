@@ -70,7 +70,7 @@ def _is_part(column: Column, part: str, coarse: Times, fine: Times) -> bool:
     values, fits = peek_numbers(column), ~np.isnat(fine)
     is_needed = not pd.Index(coarse).is_unique
     if part in UNITS or column.kind is Kind.CLOCK:
-        return bool(is_needed or fits.mean() > 0.5)
+        return bool(is_needed or (fits.mean() > 0.5 and part != "day of year"))
     if column.is_whole and column.key not in ("hr", "min", "mm"):
         return bool(fits.all() or (is_needed and fits.mean() > 0.5))
     is_pulse = column.key == "hr" and 24 < values.max() < 300

@@ -74,6 +74,10 @@ def read_series(
         If a file is missing, too large or ambiguous, a cell is unreadable, or a time has two
         values. The message gives the file, the line and the remedy.
 
+    See Also
+    --------
+    xarray.Dataset.jmfa.returns : The log returns of the prices that were read.
+
     Examples
     --------
     >>> import pathlib, tempfile

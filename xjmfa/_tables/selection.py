@@ -138,11 +138,14 @@ def _is_series(column: Column, times: np.ndarray, n_labels: int) -> bool:
         if values.min() > 1500 and (np.diff(values) >= 0).all():
             return False
     if not column.is_whole:
-        if times.dtype.kind != "M" or not re.match(r"\d{4}[.,]", column.text(0)) or times.size < 3:
+        ends = column.text(0) + " " + column.text(-1)
+        if times.dtype.kind != "M" or times.size < 3 or not re.search(words.YEAR + "[.,]", ends):
             return True
         # The time once more, as a decimal year.
         years = 1970.04 + times.astype("M8[D]").astype(float) / 365.2425
-        return not (np.abs(peek_numbers(column) - years) < 0.06).all()
+        return bool((np.abs(peek_numbers(column) - years) < 0.06).mean() < 0.9)
+    if key in words.DAYS_OF_YEAR and times.dtype.kind == "M":
+        return bool((peek_numbers(column) != pd.DatetimeIndex(times).day_of_year).any())
     is_counter = key == "record" or (key in words.COUNTERS and column.position == 0)
     if not is_counter or column.grid.widths[column.rows[0]] == 1 or times.size < 2:
         return key not in words.NO_SERIES

@@ -21,13 +21,13 @@ def find_timeline(columns: list[Column], request: Request) -> tuple[Stamps, list
         names = [name.strip() for name in names[0].split(",")]
     used = [find_column(columns, name, "time")[0] for name in names if names != ["none"]]
     if len(used) > 1:
-        is_year = used[0].is_whole and len(used[0].text(0)) <= 4
+        is_year = _is_integral(used[0])
         stamps = parts.read_years(used[0]) if is_year else _read_column(used[0])
         if stamps.local.dtype.kind != "M":
             raise not_a_time(used[0], 0)
         return parts.add_listed(stamps, "year" if is_year else "day", used[1:], False)[0], used
     used = used if names else _time_columns(columns)[:1]
-    if used and used[0].key in words.YEARS and used[0].is_whole and len(used[0].text(0)) <= 4:
+    if used and used[0].key in words.YEARS and _is_integral(used[0]):
         if any(c.key in parts.NAMES[part] for c in columns for part in parts.FINER["year"]):
             return parts.add_named(parts.read_years(used[0]), "year", used, columns), used
     elif used:
@@ -37,8 +37,8 @@ def find_timeline(columns: list[Column], request: Request) -> tuple[Stamps, list
         return stamps, used
     for year in filter(_holds_years, [] if names else used or columns):
         later = columns[year.position + 1 : -1]
-        start = parts.read_years(year) if year.is_whole else _read_column(year)
-        stamps, count = parts.add_listed(start, "year", later * year.is_whole, guess=True)
+        start = parts.read_years(year) if _is_integral(year) else _read_column(year)
+        stamps, count = parts.add_listed(start, "year", later * _is_integral(year), guess=True)
         if len(columns) > 1 and parts.repeats(stamps.local) < 0.2 and runs_one_way(stamps.local):
             used = [year, *later[:count]]
             request.note(f"the time is taken from {quoted_list(c.title for c in used)}.")
@@ -81,14 +81,20 @@ def _read_column(column: Column) -> Stamps:
     return number_stamps(column) if column.kind is Kind.NUMBER else parse_dates(column)
 
 
+def _is_integral(column: Column) -> bool:
+    """Whether a column holds whole numbers below 10,000, be they written 1984 or 1984.0."""
+    values = np.nan_to_num(peek_numbers(column))
+    return column.kind is Kind.NUMBER and bool(values.max() < 10_000) and not (values % 1).any()
+
+
 def _holds_years(column: Column) -> bool:
     """Whether numbers like 1984 or 1984.042 move on by at most a year a row."""
-    if column.rows.size < 3 or not re.match(words.YEAR + "([.,]|$)", column.text(0)):
+    if column.rows.size < 3 or not re.match(words.YEAR + r"\b|\d\.\d+e\+03", column.text(0)):
         return False
     steps = np.diff(years := peek_numbers(column))
     is_even = steps.size > 3 and steps.min() > 0 and np.median(steps) > np.quantile(steps, 0.85) / 2
     is_steady = (np.abs(steps) <= 1).mean() > 0.9 and runs_one_way(years)
-    return bool(is_steady and (column.is_whole or is_even) and (abs(years - 1600) < 600).all())
+    return bool(is_steady and (_is_integral(column) or is_even) and (abs(years - 1600) < 600).all())
 
 
 def _time_columns(columns: list[Column]) -> list[Column]:

@@ -64,7 +64,7 @@ LABELS = (
     _keys("currency series variable country location"),
 )
 ANY_LABEL = frozenset().union(*LABELS)
-NO_SERIES = (TIMES | DAYS_OF_YEAR | LABELS[0]) - _keys("t data time")
+NO_SERIES = (TIMES | LABELS[0]) - _keys("t data time")
 IDENTIFIERS = _keys("""id no nr number code site station stn staid souid stationid siteid wban usaf
     subject patient permco gvkey cusip lat latitude lon long longitude elevation altitude""")
 RETURNS = _keys("ret retx dlyret mthret return returns logreturn pctchg pctchange")
