@@ -1,9 +1,13 @@
-"""spectrum() against the dense floor, and against what a user would pick instead.
+"""The analyses against the dense floor, and against what a user would pick instead.
 
-The floor is 6 P Q (boxes over all scales) floating-point operations, at the rate of a
-1500 x 1500 matrix product in the same run.
+Usage: speed.py [floors] [growth] [alternatives]
+
+The floor is 6 P Q (boxes over all scales) floating-point operations for each pair, at the rate of a
+1500 x 1500 matrix product in the same run. Times are CPU times of one thread.
 """
 
+import sys
+import time
 import warnings
 from functools import partial
 from importlib.util import find_spec
@@ -13,7 +17,6 @@ import xarray as xr
 from harness import (
     best_time,
     in_new_process,
-    local_cluster,
     market_file,
     one_thread,
     peak_megabytes,
@@ -25,90 +28,129 @@ from harness import (
 import xjmfa
 
 FINE = xjmfa.orders(-10, 10, 0.1)
-YEAR = 261
+YEAR, DECADE = 261, 2526
+CUMULANTS = ["c20", "c02", "c11"]
 
 
-def index_pair(times=1):
+def index_pair(series=1, length=1):
     real = market_file("djia_nasdaq_1971_2011.csv")
     if real is None:
-        data = simulated_market(2, 10_086 * times).drop_vars("time")
-    else:
-        data = xr.Dataset({name: ("time", np.tile(real[name].values, times)) for name in real})
-    return data, {"p": FINE, "q": FINE}
+        return simulated_market(2, 10_086 * length).drop_vars("time")
+    return xr.Dataset({name: ("time", np.tile(real[name].values, length)) for name in real})
 
 
-def long_noise(times=1):
-    x, y = np.abs(np.random.default_rng(0).standard_t(3, (2, 2**20 * times)))
-    # The default scales of 2^20 points, also at ten times that, which would get three an octave.
-    options = {"p": FINE, "q": FINE, **({"scales": 2 ** np.arange(3, 21)} if times > 1 else {})}
-    return xr.Dataset({"x": ("time", x), "y": ("time", y)}), options
+def long_noise(series=1, length=1):
+    x, y = np.abs(np.random.default_rng(0).standard_t(3, (2, 2**20 * length)))
+    return xr.Dataset({"x": ("time", x), "y": ("time", y)})
 
 
-def panel(times=1):
-    options = {"window": f"{10 * times}Y", "keep": "exponents"}
-    return simulated_market(20, 30 * YEAR * times), options
+def market(assets, late=0.0, signed=False):
+    def make(series=1, length=1):
+        data = simulated_market(round(assets * series), DECADE * length).drop_vars("time")
+        data, rng = data.to_dataarray("asset"), np.random.default_rng(1)
+        for k in np.flatnonzero(rng.random(len(data)) < late):
+            data[k, : rng.integers(1, data.sizes["time"] // 2)] = np.nan
+        return data * rng.choice([-1, 1], data.shape) if signed else data
+
+    return make
+
+
+def panel():
+    return simulated_market(20, 30 * YEAR), {"window": "10Y", "keep": "exponents"}
+
+
+# The data, the analysis, its options, the target, and how often to time it.
+CASES = {
+    "DJIA and NASDAQ, 201 x 201": (index_pair, "spectrum", {"p": FINE, "q": FINE}, 0.35, 40),
+    "2^20 points of noise, 201 x 201": (
+        long_noise,
+        "spectrum",
+        {"p": FINE, "q": FINE, "scales": 2 ** np.arange(3, 18)},
+        0.2,
+        10,
+    ),
+    '60 assets, `keep="exponents"`': (market(60), "spectrum", {"keep": "exponents"}, 1.7, 4),
+    "500 assets, `coupling()`": (market(500), "coupling", {}, 0.02, 5),
+    "the same, 30% starting late": (market(500, late=0.3), "coupling", {}, 1, 1),
+    "60 assets, `dcca(q=[2])`": (market(60, signed=True), "dcca", {"q": [2]}, 0.2, 8),
+    '60 assets, "shift" with `n="all"`': (
+        market(60),
+        "significance",
+        {"null": "shift", "n": "all"},
+        0.6,
+        6,
+    ),
+    "60 assets, 199 shuffles of the c's": (
+        market(60),
+        "significance",
+        {"statistics": CUMULANTS},
+        3,
+        3,
+    ),
+}
+
+
+def cpu_seconds(function):
+    began = time.process_time()
+    function()
+    return time.process_time() - began
 
 
 def flop_rate():
     matrix = np.random.default_rng(0).random((1500, 1500))
-    return 2 * 1500**3 / best_time(lambda: matrix @ matrix)
+    return 2 * 1500**3 / min(cpu_seconds(lambda: matrix @ matrix) for _ in range(3))
 
 
-def floor_flops(result):
-    n, scales = result.n_obs.values[..., None], result.scale.values
+def floor_flops(result, length, options):
+    """Of spectrum() at the same orders and scales; at the default ones where there are none."""
+    default = xjmfa.methods.PF().default_scales(length, calendar=False)
+    n, scales = result.n_obs.values[..., None], options.get("scales", default)
     boxes = (n // scales * np.where(n % scales, 2, 1)).sum()
-    return 6 * result.sizes["p"] * result.sizes["q"] * boxes
+    return 6 * len(options.get("p", range(41))) ** 2 * boxes
 
 
-def measure(case, times, rounds, repeats=1):
+def measure(name, series=1, length=1, repeats=None):
     """Seconds, the floor in seconds, and the peak memory of the whole process.
 
     The two timings alternate, so that a slow spell of a shared machine does not hit just one.
     """
-    data, options = case(times)
-    run = partial(data.jmfa.spectrum, **options)
+    warnings.simplefilter("ignore", xjmfa.XjmfaWarning)
+    make, analysis, options, _, usual = CASES[name]
+    data, repeats = make(series, length), repeats or usual
+    across = "asset" if "asset" in data.dims else None
+    run = partial(getattr(data.jmfa, analysis), across=across, **options)
     with one_thread():
-        flops, peak = floor_flops(run()), peak_megabytes()
-        seconds, rates = np.transpose(
-            [(best_time(run, repeats), flop_rate()) for _ in range(rounds)]
-        )
-    return seconds.min(), flops / rates.max(), peak
+        began = time.process_time()
+        flops = floor_flops(run(), data.sizes["time"], options)
+        times, rates, peak = [time.process_time() - began], [], peak_megabytes()
+        for k in range(repeats - 1):
+            times.append(cpu_seconds(run))
+            if k % (1 + repeats // 5) == 0:
+                rates.append(flop_rate())
+        return min(times), flops / max([*rates, flop_rate()]), peak
 
 
-def kernel_table():
-    first = "DJIA/NASDAQ" if market_file("djia_nasdaq_1971_2011.csv") else "10,086 simulated days"
+def floors_table():
     rows = []
-    for name, case, target, repeats in (
-        (f"{first}, 201 x 201", index_pair, 0.6, 20),
-        ("2^20 points of absolute t(3) noise, 201 x 201", long_noise, 0.2, 5),
-        ("20 assets, 190 pairs, 21 decades, 41 x 41", panel, 2.5, 1),
-    ):
-        seconds, floor, peak = in_new_process(measure, case, 1, 6, repeats)
-        longer = in_new_process(measure, case, 10, 2, repeats)[0]
-        ratios = f"{seconds / floor:.2f}", target, f"{peak:.0f} MB", f"{longer / seconds:.1f} x"
-        rows.append([name, f"{seconds:.3f} s", *ratios])
-    header = ["One thread", "Time", "Time / floor", "Target", "Peak memory", "At 10 x the length"]
-    print_table(header, rows)
+    for name, (*_, target, _) in CASES.items():
+        seconds, floor, peak = in_new_process(measure, name)
+        rows.append([name, f"{seconds:.3f} s", f"{seconds / floor:.3g}", target, f"{peak:.0f} MB"])
+    print_table(["One thread", "Time", "Time / floor", "Target", "Peak memory"], rows)
 
 
-def cores_table():
-    data, options = panel()
-    run = partial(best_time, partial(data.jmfa.spectrum, **options), 1)
-    rounds = []
-    for _ in range(4):
-        with one_thread():
-            single = run()
-        threads = run()
-        with local_cluster():
-            run()  # the workers import the package
-            rounds.append([single, threads, run()])
-    single, *others = np.min(rounds, axis=0)
-    names = ("threads", "a cluster of two processes")
-    rows = [
-        [n, f"{t:.2f} s", f"{single / t:.2f} x", "1.6 x"]
-        for n, t in zip(names, others, strict=True)
-    ]
-    print_table(["The 20 assets on", "Time", "Against one core", "Target"], rows)
+def growth_table():
+    """Up to each case from a tenth of its series, which is about a hundredth of its pairs."""
+    rows = []
+    for name, (make, *_) in CASES.items():
+        usual = in_new_process(measure, name, 1, 1, 2)[0]
+        if make in (index_pair, long_noise):
+            more, longer = "", in_new_process(measure, name, 1, 10, 2)[0] / usual
+        else:
+            few = in_new_process(measure, name, 0.1, 1, 4)[0]
+            more = f"{usual / few:.0f} x"
+            longer = in_new_process(measure, name, 0.1, 10, 2)[0] / few
+        rows.append([name, more, f"{longer:.1f} x"])
+    print_table(["Time", "At 10 x the series", "At 10 x the length"], rows)
 
 
 def log_masses(values, scales):
@@ -142,7 +184,7 @@ def wavelet_peer(x, y, grid):
 
 
 def alternatives_table():
-    data, options = index_pair()
+    data, options = index_pair(), {"p": FINE, "q": FINE}
     x, y = (data[name].values for name in data)
     rows = []
 
@@ -175,6 +217,6 @@ def alternatives_table():
 
 if __name__ == "__main__":
     print_machine()
-    kernel_table()
-    cores_table()
-    alternatives_table()
+    tables = {"floors": floors_table, "growth": growth_table, "alternatives": alternatives_table}
+    for chosen in sys.argv[1:] or tables:
+        tables[chosen]()

@@ -54,7 +54,7 @@ def test_a_long_series_takes_both_routes_unasked_and_stays_exact():
     grid, scales = xjmfa.orders(-10, 10, 0.25), [4, 9, 64, 4000]
     with (
         mock.patch.object(moments, "gridded_sums", wraps=moments.gridded_sums) as gridded,
-        mock.patch.object(moments, "dense_sums", wraps=moments.dense_sums) as dense,
+        mock.patch.object(moments, "dense_moments", wraps=moments.dense_moments) as dense,
     ):
         result = pair(x, y).jmfa.spectrum(p=grid, q=grid, scales=scales, keep="all")
     assert gridded.called
@@ -136,3 +136,12 @@ def test_the_term_by_term_route_weighs_boxes_from_both_ends():
     assert_meets(
         result, reference.spectrum(data.x.values, data.y.values, grid, grid, scales), 1e-12
     )
+
+
+def test_a_stacked_tile_equals_the_plain_sums_of_each_pair():
+    data, grid = noise(300, "abcdefghijkl"), [-4, -1, 2, 5, 8]
+    data["d"][:20] = 0
+    result = data.jmfa.spectrum(p=grid, q=grid[:3], scales=[4, 9, 30], keep="all")
+    for k in range(0, 66, 5):
+        x, y = (data[result[f"series_{side}"].values[k]].values for side in "xy")
+        assert_meets(result.isel(pair=[k]), reference.spectrum(x, y, grid, grid[:3], [4, 9, 30]))

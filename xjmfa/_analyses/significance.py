@@ -36,8 +36,8 @@ WHY_NOT = {
 # A series is skewed if its mean lies this many deviations from its median, beyond chance.
 SKEWED = 0.1
 # Finding all shifts at once holds about this many floats for each sample and scale of a series.
-SHIFT_FLOATS = 5
-MOST_SHIFT_FLOATS = 30_000_000
+SHIFT_FLOATS = 2
+MOST_SHIFT_FLOATS = 15_000_000
 
 
 def significance(
@@ -141,9 +141,9 @@ def _fft_serves(boxes: Boxes, length: float, draws: int | None) -> bool:
 
 def _costs(test: SurrogateTest, length: float) -> tuple[Cost, Cost | None]:
     count, samples = test.n or length, length * len(test.boxes.scales)
-    kept = 4 * count * len(test.statistics)
+    kept = count * len(test.statistics)
     if test.by_fft:
-        return Cost(3e-9 * samples, length + kept), Cost(6e-8 * samples, SHIFT_FLOATS * samples)
+        return Cost(3e-9 * samples, max(length, kept)), Cost(6e-8 * samples, SHIFT_FLOATS * samples)
     pair, series = spectrum_costs(test.boxes, length, len(test.a), len(test.b))
     making = length * {"iaaft": 1.5e-6, "phase": 1.5e-7}.get(test.null, 1e-8)
     series = Cost(count * (series.seconds + making), 2 * series.floats)

@@ -11,7 +11,7 @@ from xjmfa._arguments import check_choice
 from xjmfa._core.arrays import Arrays, Floats, Ints
 from xjmfa._core.boxes import Boxes, Sample
 from xjmfa._core.one_order import measure_diagonals
-from xjmfa._core.regression import fit_lines, fit_slopes, mean_over_scales
+from xjmfa._core.regression import fit_lines, fit_slopes_and_means
 from xjmfa._engine.job import Cost, Job
 from xjmfa._errors import XjmfaWarning, warn
 from xjmfa._input.arguments import Arguments
@@ -52,15 +52,16 @@ def _compute(sample: Sample, pairs: Ints, boxes: Boxes, q: Floats) -> Arrays:
     moments, n_empty = measure_diagonals(sample, pairs, boxes, q)
     entropy = q * moments[1] - moments[0]
     flat, grid = (*entropy.shape[:2], -1), (len(pairs), 3, len(q))
-    tau, r2, stderr = np.reshape(fit_lines(moments[0].reshape(flat), boxes.scales), (3, *grid))
-    alpha = fit_slopes(moments[1].reshape(flat), boxes.scales).reshape(grid)
+    log_chi, mean_log = (values.reshape(flat) for values in moments)
+    tau, r2, stderr, mean_chi = np.reshape(fit_lines(log_chi, boxes.scales), (4, *grid))
+    alpha, mean = np.reshape(fit_slopes_and_means(mean_log, boxes.scales), (2, *grid))
     return {
         "tau": tau,
         "alpha": alpha,
         "f": q * alpha - tau,
         "r2": r2,
         "tau_stderr": stderr,
-        "n_effective": np.exp(-mean_over_scales(entropy.reshape(flat), boxes.scales)).reshape(grid),
+        "n_effective": np.exp(mean_chi - q * mean),
         "log_chi": np.moveaxis(moments[0], 1, -1),
         "mean_log": np.moveaxis(moments[1], 1, -1),
         "entropy": np.moveaxis(entropy, 1, -1),

@@ -10,7 +10,7 @@ from xjmfa._core.boxes import Boxes, Sample
 from xjmfa._core.detrend import NEGLIGIBLE
 from xjmfa._core.jackknife import jackknife_rho, time_blocks
 from xjmfa._core.powers import Orders, power_sums, split_orders
-from xjmfa._core.regression import fit_lines, fit_slopes, mean_over_scales
+from xjmfa._core.regression import fit_lines, fit_slopes, fit_slopes_and_means
 from xjmfa._core.residuals import Detrending, Residuals
 
 # Below this, ln(mean)/q has lost more digits than its series about q = 0 leaves out.
@@ -37,6 +37,7 @@ class _Powers:
     log_mean: Floats  # ln of the power mean
     mean_log: Floats  # under the weights exp(q logs)
     signed: list[Floats]  # the means under those weights of the sign, and of sign times log
+    n_empty: Ints  # (row), or (1) if no row has any
 
 
 def measure_fluctuations(
@@ -79,8 +80,7 @@ def measure_fluctuations(
             values |= dict(zip(TEST, limits, strict=True))
         for name, array in values.items():
             out[name][:, k] = array
-        kept = boxed.cross if boxed.pointwise is None else boxed.pointwise
-        out["n_empty"][:, k] = np.count_nonzero(np.isnan(kept), axis=1)
+        out["n_empty"][:, k] = main.n_empty
     return out
 
 
@@ -99,15 +99,20 @@ def _covariances(
     )
     x, y = products.x, products.y
     log_units = np.log(piece.units) - np.log(piece.values.shape[2]) / 2
-    # A covariance this far below F_x F_y is zero but for rounding, as it often is for counts.
-    least = own[x] + (own + np.log(NEGLIGIBLE))[y]
+    holed = np.isnan(own.sum(axis=1))
+    highest = np.fmax.reduce(own, axis=1)
 
     def half_logs(values: Floats) -> Floats:
+        """ln sqrt|c|. Far enough below F_x F_y, c is zero but for rounding, as often for counts."""
+        logs = np.abs(values)
         with np.errstate(divide="ignore"):
-            logs = np.log(np.abs(values))
+            np.log(logs, out=logs)
         logs += log_units[x] + log_units[y]
-        logs[~(logs > least)] = np.nan
-        logs /= 2
+        small = logs.min(axis=1) <= highest[x] + highest[y] + np.log(NEGLIGIBLE)
+        if (rows := holed[x] | holed[y] | small).any():
+            least = own[x[rows]] + own[y[rows]] + np.log(NEGLIGIBLE)
+            logs[rows] = np.where(logs[rows] > least, logs[rows], np.nan)
+        logs *= 0.5
         return logs
 
     cross = half_logs(sums[0])
@@ -120,19 +125,22 @@ def _powers(
     logs: Floats, orders: Orders, signs: Floats | None = None, signed_logs: bool = False
 ) -> _Powers:
     q, full = orders.q, ~np.isnan(logs)
-    filled = logs if full.all() else np.where(full, logs, 0)
-    values = [full, filled]
+    if whole := full.all():
+        filled, values = logs, [np.broadcast_to(np.ones(logs.shape[1]), logs.shape), logs]
+    else:
+        values = [full.astype(np.float64), filled := np.where(full, logs, 0)]
     if signs is not None:
         values += [signs, signs * filled] if signed_logs else [signs]
     shift, (total, *weighted) = power_sums(logs, values, orders)
     total[total == 0] = np.nan
-    count = np.maximum(np.count_nonzero(full, axis=1, keepdims=True), 1)
+    count = np.array([[logs.shape[1]]]) if whole else np.count_nonzero(full, axis=1, keepdims=True)
+    count, n_empty = np.maximum(count, 1), logs.shape[1] - count[:, 0]
     log_sum, (mean_log, *signed) = np.log(total) + shift, np.divide(weighted, total)
     tiny = np.abs(q) < TINY_ORDER
     log_mean = (log_sum - np.log(count)) / np.where(tiny, 1, q)
     if tiny.any():  # ln of the power mean is the mean of mean_log over the orders from 0 to q
         log_mean[:, tiny] = (filled.sum(axis=1, keepdims=True) / count + mean_log[:, tiny]) / 2
-    return _Powers(log_sum, log_mean, mean_log, signed)
+    return _Powers(log_sum, log_mean, mean_log, signed, n_empty)
 
 
 def _on_joint_support(own: Floats, pairs: Ints) -> Floats:
@@ -171,7 +179,7 @@ def fit_fluctuations(by_scale: Arrays, scales: Ints, q: Floats) -> Arrays:
         fits["alpha"] = fit_slopes(by_scale["mean_log"], scales) + 0 * h
         fits["f"] = q * fits["alpha"] - fits["tau"]
     if "entropy" in by_scale:
-        fits["n_effective"] = np.exp(-mean_over_scales(by_scale["entropy"], scales))
+        fits["n_effective"] = np.exp(-fit_slopes_and_means(by_scale["entropy"], scales)[1])
     for side in "xy":
         if f"fluctuation_{side}" in by_scale:
             fits[f"h_{side}"] = fit_slopes(np.log(by_scale[f"fluctuation_{side}"]), scales)

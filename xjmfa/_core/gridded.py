@@ -12,7 +12,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from xjmfa._core.arrays import Floats, Ints
-from xjmfa._core.dense import factors, multiply
+from xjmfa._core.dense import Axis, multiply
+from xjmfa._core.scratch import scratch
 
 # A panel's half-width times the largest order is at most REACH. The interpolant's relative error is
 # then below 4 I_NODES(REACH) exp(REACH) = 5e-15, and rounding grows by at most exp(4 REACH).
@@ -32,54 +33,75 @@ def panel_counts(orders: Floats, spans: Floats | np.float64) -> Ints:
 
 
 def _place(logs: Floats, orders: Floats) -> tuple[Ints, Floats, Floats]:
-    """Each box's panel, its position there in [-1, 1], and the nodes of all the panels."""
-    low, span = logs.min(), np.ptp(logs)
+    """Each box's panel, its position there in [-1, 1], and the nodes (panel, node).
+
+    Panels without a box, as between a crash and the other boxes, are left out.
+    """
+    low = logs.min()
+    span = logs.max() - low
     count = int(panel_counts(orders, span))
     width = span / count
     position = (logs - low) / (width or 1.0)
     panel = np.minimum(position.astype(np.int64), count - 1)
-    nodes = low + width * (np.arange(count)[:, None] + (_POINTS + 1) / 2)
-    return panel, 2 * (position - panel) - 1, nodes
+    occupied = np.bincount(panel) > 0
+    nodes = low + width * (np.flatnonzero(occupied)[:, None] + (_POINTS + 1) / 2)
+    return (np.cumsum(occupied) - 1)[panel], 2 * (position - panel) - 1, nodes
+
+
+def _polynomials(points: Floats) -> Floats:
+    """Chebyshev's, at ``points`` (2, box), as (degree, 2, box) in scratch space.
+
+    T(m + k) = 2 T(m) T(k) - T(m - k) doubles the degrees at hand in each step.
+    """
+    out = scratch("polynomials", NODES, *points.shape)
+    out[0], out[1], m = 1, points, 1
+    while (count := min(m, NODES - 1 - m)) > 0:
+        new = np.multiply(2 * out[m], out[1 : count + 1], out=out[m + 1 : m + count + 1])
+        new -= out[m - count : m][::-1]
+        m += count
+    return out
 
 
 def _node_weights(
-    u: Floats, v: Floats, weights: Floats | None, a: Floats, b: Floats
+    u: Floats, v: Floats, weights: Floats, a: Floats, b: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Nodes along u and v, and the boxes' total weight on each crossing of them."""
     panel_u, local_u, nodes_u = _place(u, a)
     panel_v, local_v, nodes_v = _place(v, b)
     cell = (panel_u * len(nodes_v) + panel_v).astype(np.int16)  # 16 bits sort in linear time
-    order = np.argsort(cell, kind="stable")
+    order, equal = np.argsort(cell, kind="stable"), weights.min() == weights.max()
     moments = np.zeros((len(nodes_u) * len(nodes_v), NODES, NODES))
     for start in range(0, len(order), BLOCK):
         boxes = order[start : start + BLOCK]
         cells = cell[boxes]
-        along_u, along_v = chebyshev.chebvander([local_u[boxes], local_v[boxes]], NODES - 1)
-        if weights is not None:
-            along_u *= weights[boxes, None]
+        along_u, along_v = _polynomials(np.array([local_u[boxes], local_v[boxes]])).swapaxes(0, 1)
+        if not equal:
+            along_u *= weights[boxes]
         edges = np.flatnonzero(cells[1:] != cells[:-1]) + 1
         for first, stop in pairwise([0, *edges.tolist(), len(boxes)]):
-            moments[cells[first]] += along_u[first:stop].T @ along_v[first:stop]
-    table = (_TO_NODES.T @ moments @ _TO_NODES).reshape(len(nodes_u), -1, NODES, NODES)
-    return nodes_u.ravel(), nodes_v.ravel(), table.swapaxes(1, 2).reshape(nodes_u.size, -1)
+            moments[cells[first]] += along_u[:, first:stop] @ along_v[:, first:stop].T
+    table = _TO_NODES.T @ moments @ (_TO_NODES * (weights[0] if equal else 1))
+    table = table.reshape(len(nodes_u), -1, NODES, NODES).swapaxes(1, 2)
+    return nodes_u.ravel(), nodes_v.ravel(), table.reshape(nodes_u.size, -1)
 
 
 def gridded_sums(
     u: Floats,
     v: Floats,
-    weights: Floats | None,
-    a: Floats,
-    b: Floats,
-    shift_a: Floats,
-    shift_b: Floats,
-    out: Floats,
-) -> None:
-    """Write one pair's sums of (1, u, v) exp(a u + b v - shifts) into ``out`` (3, 1, a, b)."""
-    support = ~np.isnan(u + v)
-    if not support.any():
-        out[...] = 0
-        return
-    weights = None if weights is None else weights[support]
-    nodes_u, nodes_v, table = _node_weights(u[support], v[support], weights, a, b)
-    left = table.T @ factors(nodes_u[None], a, shift_a[None], "x")
-    multiply(left, factors(nodes_v[None], b, shift_b[None], "y"), out)
+    weights: Floats,
+    axes: tuple[Axis, Axis],
+    shifts: tuple[Floats, Floats] | None,
+) -> Floats:
+    """One pair's sums of weights (1, u, v) exp(a u + b v - shifts), as (3, a, b)."""
+    a, b = axes
+    if not (support := ~np.isnan(u + v)).all():
+        if not support.any():
+            return np.zeros((3, len(a.orders), len(b.orders)))
+        u, v, weights = u[support], v[support], weights[support]
+    nodes_u, nodes_v, table = _node_weights(u, v, weights, a.orders, b.orders)
+    shift_a, shift_b = shifts or (None, None)
+    left, right = a.factors(nodes_u[None], 1.0, shift_a), b.factors(nodes_v[None], 1.0, shift_b)
+    # The product runs over the nodes of the side that has fewer.
+    if len(nodes_v) <= len(nodes_u):
+        return multiply(left @ table, right)[:, 0, :, 0]
+    return multiply(left, right @ table.T)[:, 0, :, 0]

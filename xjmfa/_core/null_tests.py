@@ -20,6 +20,7 @@ SIDES = {"width_x": 1, "width_y": 1, "c20": -1, "c02": -1, "c11": 0}
 TIE = 1e-12
 # The working memory of the surrogates that are measured at once.
 BATCH_FLOATS = 4_000_000
+COMPARED_AT_ONCE = 2**16
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,9 @@ def compare(observed: Floats, nulls: Floats, side: int) -> Floats:
 
     A surrogate that was left with too few usable scales is NaN, and is no part of the test.
     """
+    if len(nulls) > 1 and nulls.size > COMPARED_AT_ONCE:
+        halves = slice(len(nulls) // 2), slice(len(nulls) // 2, None)
+        return np.hstack([compare(observed[half], nulls[half], side) for half in halves])
     known = ~np.isnan(nulls)
     count = np.count_nonzero(known, axis=1)
     count = np.where(count >= 2, count, np.nan)

@@ -44,12 +44,16 @@ def power_sums(logs: Floats, values: Sequence[Array], orders: Orders) -> tuple[F
     ``logs`` and each of ``values`` are (row, box). Where ``logs`` is NaN the values must be 0.
     Returns the shifts (row, q), and the sums (value, row, q) divided by exp(shift).
     """
-    low, high = (np.nan_to_num(end.reduce(logs, axis=1))[:, None] for end in (np.fmin, np.fmax))
+    low, high = logs.min(axis=1, keepdims=True), logs.max(axis=1, keepdims=True)
+    if (holed := np.isnan(low[:, 0])).any():
+        for ends, end in ((low, np.fmin), (high, np.fmax)):
+            ends[holed, 0] = np.nan_to_num(end.reduce(logs[holed], axis=1))
+        logs = np.fmax(logs, low)
     if orders.fine[-1] * (high - low).max() > MAX_FINE_EXPONENT:
         orders = split_orders(orders.q, 1)
     parts, n = np.concatenate([orders.coarse, orders.fine[1:]]), len(orders.coarse)
     shifts = np.maximum(parts * low, parts * high)
-    sums = np.zeros((len(logs), n, len(values), len(orders.fine)))
+    sums = np.zeros((len(values), len(logs), n, len(orders.fine)))
     # Blocks of rows and boxes keep the terms in the cache.
     width = min(logs.shape[1], max(64, BLOCK_ENTRIES // len(parts)))
     height = max(1, BLOCK_ENTRIES // (len(parts) * width))
@@ -57,17 +61,15 @@ def power_sums(logs: Floats, values: Sequence[Array], orders: Orders) -> tuple[F
         rows = slice(top, top + height)
         for start in range(0, logs.shape[1], width):
             block = rows, slice(start, start + width)
-            filled = np.fmax(logs[block], low[rows])[:, None]
-            terms = scratch("powers", len(filled), len(parts), filled.shape[2])
-            np.multiply(parts[:, None], filled, out=terms)
+            terms = scratch("powers", len(logs[block]), len(parts), logs[block].shape[1])
+            np.multiply(parts[:, None], logs[block][:, None], out=terms)
             terms -= shifts[rows, :, None]
             np.exp(terms, out=terms)
-            weighted = scratch("weighted", len(filled), *sums.shape[2:], filled.shape[2])
-            for k, value in enumerate(values):
-                weighted[:, k, 0] = value[block]
-            np.multiply(weighted[:, :, :1], terms[:, None, n:], out=weighted[:, :, 1:])
-            columns = weighted.reshape(len(filled), -1, filled.shape[2]).swapaxes(1, 2)
-            sums[rows] += (terms[:, :n] @ columns).reshape(-1, *sums.shape[1:])
+            coarse, fine = terms[:, :n], terms[:, n:]
+            for total, value in zip(sums, values, strict=True):
+                total[rows, :, 0] += np.vecdot(coarse, value[block][:, None])
+                if fine.size:
+                    total[rows, :, 1:] += coarse @ (fine * value[block][:, None]).swapaxes(1, 2)
     fine_shifts = np.hstack([np.zeros_like(low), shifts[:, n:]])
     shift = shifts[:, orders.at_coarse] + fine_shifts[:, orders.at_fine]
-    return shift, sums.transpose(2, 0, 1, 3)[:, :, orders.at_coarse, orders.at_fine]
+    return shift, sums[:, :, orders.at_coarse, orders.at_fine]

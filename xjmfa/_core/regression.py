@@ -24,36 +24,43 @@ def fit_slopes(values: Floats, scales: Ints) -> Floats:
     return _on_usable_scales(_slopes, 1, values, scales)[0]
 
 
+def fit_slopes_and_means(values: Floats, scales: Ints) -> list[Floats]:
+    """The slopes, and the means over the same scales, each (fit, cell)."""
+    return _on_usable_scales(_slopes_and_means, 2, values, scales)
+
+
 def fit_lines(values: Floats, scales: Ints) -> list[Floats]:
-    """The slopes, r2 and the slopes' standard errors, each (fit, cell)."""
-    return _on_usable_scales(_lines, 3, values, scales)
-
-
-def mean_over_scales(values: Floats, scales: Ints) -> Floats:
-    """The means over the scales that a fit uses, as (fit, cell)."""
-    return _on_usable_scales(_means, 1, values, scales)[0]
-
-
-def _means(values: Floats, centred: Floats) -> list[Floats]:
-    return [np.full(len(centred), 1 / len(centred)) @ values]
+    """The slopes, r2, the slopes' standard errors and the means, each (fit, cell)."""
+    return _on_usable_scales(_lines, 4, values, scales)
 
 
 def _slopes(values: Floats, centred: Floats) -> list[Floats]:
     return [(centred / (centred @ centred)) @ values]
 
 
+def _line_weights(centred: Floats) -> Floats:
+    return np.array([centred / (centred @ centred), np.full(len(centred), 1 / len(centred))])
+
+
+def _slopes_and_means(values: Floats, centred: Floats) -> list[Floats]:
+    return list((_line_weights(centred) @ values).swapaxes(0, 1))
+
+
 def _lines(values: Floats, centred: Floats) -> list[Floats]:
-    n, spread = len(centred), centred @ centred
-    off_the_line = np.eye(n) - 1 / n - np.outer(centred, centred) / spread
-    slope = _slopes(values, centred)[0]
-    unexplained = np.empty_like(slope)
-    for fit, start in product(range(len(values)), range(0, slope.shape[1], BLOCK)):
-        block = values[fit, :, start : start + BLOCK]
-        residuals = np.matmul(off_the_line, block, out=scratch("residuals", *block.shape))
-        np.einsum("sm,sm->m", residuals, residuals, out=unexplained[fit, start : start + BLOCK])
+    n, spread, line = len(centred), centred @ centred, _line_weights(centred)
+    # One product gives the slope, the mean, and the residuals in an orthonormal basis.
+    weights = np.vstack([line, np.linalg.qr(line.T, "complete")[0].T[2:]])
+    slope, mean, unexplained = out = np.empty((3, len(values), values.shape[2]))
+    height = max(1, BLOCK // values.shape[2])
+    for top, start in product(range(0, len(values), height), range(0, values.shape[2], BLOCK)):
+        fits, cells = slice(top, top + height), slice(start, start + BLOCK)
+        block = values[fits, :, cells]
+        parts = np.matmul(weights, block, out=scratch("residuals", *block.shape))
+        out[:2, fits, cells] = parts[:, :2].swapaxes(0, 1)
+        np.einsum("fsm,fsm->fm", parts[:, 2:], parts[:, 2:], out=unexplained[fits, cells])
     total = slope**2 * spread + unexplained
     total[unexplained <= n * EXACT**2] = np.inf
-    return [slope, 1 - unexplained / total, np.sqrt(unexplained / ((n - 2) * spread))]
+    return [slope, 1 - unexplained / total, np.sqrt(unexplained / ((n - 2) * spread)), mean]
 
 
 def _on_usable_scales(

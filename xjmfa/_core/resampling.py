@@ -11,7 +11,7 @@ import numpy as np
 from xjmfa._core.arrays import Floats, Ints, PairProducts, equal_rows
 from xjmfa._core.boxes import Boxes, Level, Sample
 from xjmfa._core.cumulants import log_cumulants
-from xjmfa._core.moments import SMALLEST_SUM, joint_moments
+from xjmfa._core.moments import SMALLEST_SUM, JointMoments
 from xjmfa._core.two_order import Scaling
 
 BLOCKS = 10
@@ -72,7 +72,7 @@ def sum_groups(sample: Sample, pair: Ints, boxes: Boxes, a: Floats, b: Floats) -
             padded[index, :, :size] = logs[:, group == index]
         rows, pairs = padded.reshape(2 * len(sizes), -1), np.arange(2 * len(sizes)).reshape(-1, 2)
         moments = np.empty((3, len(sizes), len(a), len(b)))
-        joint_moments(Level(rows, 0.0), pairs, a, b, moments)
+        JointMoments(pairs, a, b).write(Level(rows, 0.0), moments)
         means, cumulants, support = log_cumulants(rows, PairProducts(pairs))
         moments[0, support == 0], moments[1:, support == 0] = -np.inf, 0
         by_scale.append(

@@ -8,7 +8,7 @@ scales is linear, so it is done among the Fourier coefficients, and a pair needs
 import numpy as np
 from scipy import fft
 
-from xjmfa._core.arrays import Bools, Floats, Ints, renumber
+from xjmfa._core.arrays import Array, Floats, Ints, renumber
 from xjmfa._core.boxes import Boxes, Sample
 from xjmfa._core.regression import fit_slopes
 
@@ -20,33 +20,39 @@ def c11_at_every_shift(sample: Sample, pairs: Ints, boxes: Boxes) -> Floats | No
     circular = boxes.method.circular_logs(Sample(sample.series[ys]), scales)
     if circular is None:
         return None
-    left, right = np.zeros((len(xs), len(scales), n)), np.empty((len(ys), len(scales), n))
-    is_start = np.zeros((len(scales), n), bool)
+    centred = np.log(scales) - np.log(scales).mean()
+    along_x, along_y = (
+        np.empty((len(rows), len(scales), n // 2 + 1), complex) for rows in (xs, ys)
+    )
+    holed, with_holes = np.zeros((len(pairs), len(scales)), bool), {}
     levels = boxes.levels(Sample(sample.series[xs]))
     for k, (scale, level, logs) in enumerate(zip(scales, levels, circular, strict=True)):
         starts = boxes.starts(n, scale)
-        is_start[k, starts] = True
-        left[:, k, starts], right[:, k] = _centred(level.logs), _centred(logs)
+        u, v = np.full((len(xs), n), np.nan), _centred(logs)
+        u[:, starts] = _centred(level.logs)
+        along_x[:, k], along_y[:, k] = _transform(u) / len(starts), _transform(v).conj()
+        holed[:, k] = np.isnan(level.logs.sum(axis=1))[x] | np.isnan(logs.sum(axis=1))[y]
+        if holed[:, k].any():
+            with_holes[k] = u, v
 
-    holed_x, holed_y = np.isnan(left.sum(axis=2)), np.isnan(right.sum(axis=2))
-    holed = holed_x[x] | holed_y[y]
-    counts = is_start.sum(axis=1)
-    along_x = fft.rfft(np.nan_to_num(left)) / counts[:, None]
-    along_y = fft.rfft(np.nan_to_num(right)).conj()
-    centred = np.log(scales) - np.log(scales).mean()
-    weighted = along_x * (centred / (centred @ centred))[:, None]
-
-    table = np.empty((len(pairs), n))
+    table, slope = np.empty((len(pairs), n)), centred / (centred @ centred)
     for row in range(len(xs)):
-        plain = np.flatnonzero((x == row) & ~holed.any(axis=1))
-        if len(plain):
-            table[plain] = fft.irfft([(weighted[row] * along_y[k]).sum(0) for k in y[plain]], n)
+        if len(plain := np.flatnonzero((x == row) & ~holed.any(axis=1))):
+            weighted = along_x[row] * slope[:, None]
+            table[plain] = fft.irfft([(weighted * along_y[k]).sum(axis=0) for k in y[plain]], n)
     # An empty box leaves the joint support, which then changes with the offset.
-    for k in np.flatnonzero(holed.any(axis=1)).tolist():
-        covariances, own = fft.irfft(along_x[x[k]] * along_y[y[k]], n), holed[k]
-        covariances[own] = _on_joint_support(left[x[k], own], is_start[own], right[y[k], own])
-        table[k] = fit_slopes(covariances.T[:, :, None], np.array(scales))[:, 0]
+    for pair in np.flatnonzero(holed.any(axis=1)):
+        covariances = fft.irfft(along_x[x[pair]] * along_y[y[pair]], n)
+        for k in np.flatnonzero(holed[pair]).tolist():
+            u, v = with_holes[k]
+            covariances[k] = _on_joint_support(u[x[pair]], v[y[pair]])
+        table[pair] = fit_slopes(covariances.T[:, :, None], np.array(scales))[:, 0]
     return table
+
+
+def _transform(values: Floats) -> Array:
+    """The Fourier coefficients, with NaN taken as 0."""
+    return fft.rfft(np.where(np.isnan(values), 0, values))
 
 
 def _centred(logs: Floats) -> Floats:
@@ -54,10 +60,9 @@ def _centred(logs: Floats) -> Floats:
     return logs - np.nansum(logs, axis=1, keepdims=True) / count
 
 
-def _on_joint_support(u: Floats, is_start: Bools, v: Floats) -> Floats:
-    """The covariances (scale, offset) of logs (scale, time) that are NaN in empty boxes."""
-    left = fft.rfft([is_start & ~np.isnan(u), np.nan_to_num(u)])
-    right = fft.rfft([~np.isnan(v), np.nan_to_num(v)]).conj()
-    (count, sum_v), (sum_u, sum_uv) = fft.irfft(left[:, None] * right, u.shape[1])
+def _on_joint_support(u: Floats, v: Floats) -> Floats:
+    """The covariance at each offset, of logs (time) that are NaN where there is no full box."""
+    left, right = (_transform(np.array([~np.isnan(logs), logs])) for logs in (u, v))
+    (count, sum_v), (sum_u, sum_uv) = fft.irfft(left[:, None] * right.conj(), len(u))
     count = np.where(count > 0.5, count.round(), np.nan)
     return (sum_uv - sum_u * sum_v / count) / count

@@ -7,8 +7,8 @@ import numpy as np
 from xjmfa._core.arrays import Arrays, Floats, Ints, PairProducts
 from xjmfa._core.boxes import Boxes, Sample
 from xjmfa._core.cumulants import log_cumulants
-from xjmfa._core.moments import joint_moments
-from xjmfa._core.regression import fit_lines, fit_slopes, mean_over_scales
+from xjmfa._core.moments import JointMoments
+from xjmfa._core.regression import fit_lines, fit_slopes_and_means
 from xjmfa._core.scratch import scratch
 
 
@@ -28,6 +28,7 @@ def measure_scaling(sample: Sample, pairs: Ints, boxes: Boxes, a: Floats, b: Flo
     """
     shape, products = (len(pairs), len(boxes.scales)), PairProducts(pairs)
     moments = scratch("moments", 3, *shape, len(a), len(b))
+    joint = JointMoments(pairs, a, b) if moments.size else None
     cumulants = np.full((3, *shape), np.nan)
     n_empty, skipped = np.zeros(shape, np.int64), np.ones(shape[1], bool)
     for k, level in enumerate(boxes.levels(sample)):
@@ -35,8 +36,8 @@ def measure_scaling(sample: Sample, pairs: Ints, boxes: Boxes, a: Floats, b: Flo
             continue
         _, cumulants[:, :, k], support = log_cumulants(level.logs, products, level.weights)
         n_empty[:, k], skipped[k] = level.logs.shape[1] - support, False
-        if moments.size:
-            joint_moments(level, pairs, a, b, moments[:, :, k])
+        if joint is not None:
+            joint.write(level, moments[:, :, k])
     moments[:, :, skipped] = np.nan
     return Scaling(moments, cumulants, n_empty)
 
@@ -45,9 +46,10 @@ def fit_exponents(moments: Floats, scales: Ints, a: Floats, b: Floats) -> Arrays
     """tau, alpha_x, alpha_y, f, r2, tau_stderr and n_effective, each (pair, a, b)."""
     flat = moments.reshape(*moments.shape[:3], -1)
     grid = (-1, len(a), len(b))
-    tau, r2, stderr = (values.reshape(grid) for values in fit_lines(flat[0], scales))
-    alpha_x, alpha_y = (fit_slopes(values, scales).reshape(grid) for values in flat[1:])
-    log_chi, log_x, log_y = (mean_over_scales(values, scales).reshape(grid) for values in flat)
+    tau, r2, stderr, log_chi = (v.reshape(grid) for v in fit_lines(flat[0], scales))
+    (alpha_x, log_x), (alpha_y, log_y) = (
+        [v.reshape(grid) for v in fit_slopes_and_means(values, scales)] for values in flat[1:]
+    )
     return {
         "tau": tau,
         "alpha_x": alpha_x,

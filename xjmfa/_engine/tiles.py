@@ -8,7 +8,7 @@ from xjmfa._core.arrays import Ints, renumber
 from xjmfa._engine.job import Job
 
 # The working memory of a tile.
-TILE_FLOATS = 12_000_000
+TILE_FLOATS = 10_000_000
 
 
 def cut_tiles(pairs: Ints, job: Job) -> list[Ints]:

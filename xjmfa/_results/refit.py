@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from xjmfa._core.arrays import Floats, Ints
 from xjmfa._core.cross_fluctuation import fit_hurst
-from xjmfa._core.regression import MIN_SCALES, fit_lines, fit_slopes, mean_over_scales
+from xjmfa._core.regression import MIN_SCALES, fit_lines, fit_slopes, fit_slopes_and_means
 from xjmfa._errors import XjmfaError
 from xjmfa._input.grids import check_scales, describe_grid
 from xjmfa._results.cells import (
@@ -105,7 +105,7 @@ def _choose(held: Ints, scales: slice | ArrayLike) -> Ints:
 
 
 def _lines(values: Floats, scales: Ints) -> list[Floats]:
-    return fit_lines(values.swapaxes(1, 2), scales)
+    return fit_lines(values.swapaxes(1, 2), scales)[:3]
 
 
 def _slopes(values: Floats, scales: Ints) -> list[Floats]:
@@ -113,7 +113,7 @@ def _slopes(values: Floats, scales: Ints) -> list[Floats]:
 
 
 def _effective(entropy: Floats, scales: Ints) -> list[Floats]:
-    return [np.exp(-mean_over_scales(entropy.swapaxes(1, 2), scales))]
+    return [np.exp(-fit_slopes_and_means(entropy.swapaxes(1, 2), scales)[1])]
 
 
 def _hurst(fluctuation: Floats, scales: Ints) -> list[Floats]:
