@@ -173,6 +173,12 @@ def test_damage_and_doubt_are_refused_wherever_they_stand(read, text, message):
         read(text)
 
 
+@pytest.mark.parametrize("remark", ["up", '""a"",""b""', ",", "up / and up"])
+def test_a_file_with_every_cell_in_quotes_is_split_only_between_cells(read, values, remark):
+    data = read(f'"Date","Remark","A" / "{D1}","{remark}","1,002.5" / "{D2}","so","2"')
+    assert values(data) == {"A": [1002.5, 2]}
+
+
 def test_lines_that_a_spreadsheet_quoted_whole_are_split(read, values):
     data = read('"Date,A,B" / "2021-03-15,1,""1,002.5""" / "2021-03-16,2,4"')
     assert values(data) == {"A": [1, 2], "B": [1002.5, 4]}

@@ -64,7 +64,7 @@ def _cell_text(cell: object) -> str:
     if type(cell) is datetime.datetime:
         # Sheets store times as fractions of a day, so 10:00 may come back as 09:59:59.999997.
         return (cell + datetime.timedelta(microseconds=500)).isoformat(" ", "milliseconds")
-    return re.sub("[\x00-\x1f]", " ", str(cell))
+    return text if (text := str(cell)).isprintable() else re.sub("[\x00-\x1f]", " ", text)
 
 
 class Column:

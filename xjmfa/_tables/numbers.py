@@ -46,7 +46,8 @@ def _read(column: Column, mark: str) -> Floats:
     values = np.full(column.rows.size, np.nan)
     for shape, cells in column.shapes.items():
         if match := readings(shape).get(mark):
-            values[cells] = _values(match, column.characters.take(cells, 0))
+            for piece in np.array_split(cells, cells.size // 20_000 + 1):  # stays in the cache
+                values[piece] = _values(match, column.characters.take(piece, 0))
     return values
 
 

@@ -56,8 +56,8 @@ def along_rows(columns: list[Column]) -> tuple[Stamps, list[Column], list[Column
     """The times, the column of years, and the labels and values of a table of year by month."""
     numbers = [int(c.key) if c.key.isdecimal() else words.month_number(c.key) for c in columns]
     at = next((k for k in range(1, len(columns)) if numbers[k : k + 12] == [*range(1, 13)]), 0)
-    table = [peek_numbers(c) for c in columns[:15] if not c.header and _holds_years(columns[0])]
-    if len(table) in (13, 14) and np.diff(table[0]).all():
+    table = [peek_numbers(c) for c in columns[:15] if not c.header and len(columns) > 12]
+    if len(table) in (13, 14) and _holds_years(columns[0]) and np.diff(table[0]).all():
         # A fourteenth column must be the year's mean or total.
         fits = np.isclose(sum(table[1:13]) / np.array([[1], [12]]), table[-1], 0.01, 0.06)
         at = int(len(table) == 13 or fits.mean(1).max() > 0.8)
