@@ -124,7 +124,9 @@ def test_the_matrix_puts_x_in_rows(panel):
     one = panel.isel(window=0)
     table = one.jmfa.plot.matrix("width_y").get_array()
     ab, ac, bc = one.jmfa.summary().width_y.values
-    np.testing.assert_array_equal(table.filled(np.nan), [[ab, ac], [np.nan, bc]])
+    ba, ca, cb = one.jmfa.summary().width_x.values
+    expected = [[np.nan, ab, ac], [ba, np.nan, bc], [ca, cb, np.nan]]
+    np.testing.assert_array_equal(table.filled(np.nan), expected)
 
 
 def test_significance_is_drawn_in_standard_deviations():
@@ -149,7 +151,7 @@ def test_one_order_curves():
         (lambda: noise(names="ab").jmfa.spectrum(**GRID, method="dfa", chunks="auto"), 6),
         (lambda: noise(names="ab").jmfa.uniorder(keep="all"), 6),
         (lambda: noise(names="a").jmfa.uniorder(), 4),
-        (lambda: noise(names="ab").jmfa.dcca(), 3),
+        (lambda: noise(names="ab").jmfa.dcca(), 4),
         (lambda: noise(names="ab", signed=True).jmfa.dcca(q=[2, 3], covariance="signed"), 2),
         (lambda: xjmfa.models.lognormal_spectrum(0.05, 0.05, 0.5), 5),
     ],

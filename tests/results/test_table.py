@@ -34,7 +34,7 @@ def test_digits_write_a_value_and_its_interval_as_one():
     result = result.assign({n: result[n].copy(data=[[v]]) for n, v in values.items()})
     assert result.jmfa.table("rho", "p_value", "lam_xy", digits=2).iloc[0].to_dict() == {
         "Cascade correlation [90%]": "0.85 [0.00, 0.90]",
-        "p-value": "1e-09",
+        "p-value": "1.1e-09",
         "Joint intermittency [90%]": "",
     }
 

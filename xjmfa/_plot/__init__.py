@@ -1,57 +1,78 @@
-"""Results -> figures. Matplotlib is imported on first use."""
+"""Results -> figures. Each method imports its module, so Matplotlib is loaded on first use."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import xarray as xr
 
+from xjmfa._plot.arguments import MIN_BOXES, RHO_MF, WIDTH_X, Keyword, Orders
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.collections import PathCollection, PolyCollection, QuadMesh
+    from matplotlib.collections import LineCollection, PathCollection, PolyCollection, QuadMesh
     from matplotlib.contour import QuadContourSet
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
-Orders = Sequence[float] | Sequence[tuple[float, float]]
-
-
-def _module(name: str) -> Any:
-    return import_module(f"{__name__}.{name}")
-
 
 class Plots:
-    """Figures of a result.
+    """Figures of a result. Calling it, as in ``result.jmfa.plot()``, draws the overview.
 
     A plot of one panel draws on ``ax``, or on a new figure, and returns what it drew; extra keyword
     arguments go to that artist. A plot of several panels returns its Figure. Nothing is shown or
     saved. Choose a pair or a window first, with ``sel`` or ``isel``, where a plot needs one.
+
+    Orders whose ``n_effective`` is under ``min_boxes`` are drawn pale or hollow; ``min_boxes=0``
+    turns that off. A plot of one value takes any variable of the result or of its summary. By
+    default it takes the headline: ``rho`` of a coupling, ``rho_mf`` of a spectrum, ``width`` of
+    ``uniorder``, ``h2`` of ``dcca`` and ``p_value`` of a test. ``dcca``'s ``rho`` is taken at
+    q = 2, and ``uniorder``'s values at the component "xy", unless you select another.
+
+    Examples
+    --------
+    >>> import xjmfa
+    >>> rates = xjmfa.datasets.euro_rates()[["USD", "GBP", "JPY", "AUD"]]
+    >>> links = rates.jmfa.coupling(input="prices").jmfa.plot.network()
+    >>> len(links.get_segments())
+    3
     """
 
     def __init__(self, result: xr.Dataset | xr.DataArray) -> None:
         self._result = result
 
-    def overview(self, *, fig: Figure | None = None) -> Figure:
-        """The main panels of one pair in one window, on a new figure or on the empty ``fig``.
+    def __call__(self, *, min_boxes: float = MIN_BOXES, fig: Figure | None = None) -> Figure:
+        """The same as :meth:`overview`."""
+        return self.overview(min_boxes=min_boxes, fig=fig)
 
-        For a two-order result: scaling, tau, alpha_x, alpha_y, f and the spectrum. For a one-order
-        result: the scaling plots and the curves.
+    def overview(self, *, min_boxes: float = MIN_BOXES, fig: Figure | None = None) -> Figure:
+        """The main panels of a result, on a new figure or on the empty ``fig``.
+
+        A spectrum, in one pair and window: scaling, tau, alpha_x, alpha_y, f and the spectrum. A
+        one-order result: the scaling plots and the curves, or only the curves of up to ten pairs
+        and periods. A coupling or a summary: its intervals; its timelines, for rolling windows;
+        its matrix and network, for many pairs; or its map, for a grid.
         """
-        return _module("panels").overview(self._result, fig)
+        from xjmfa._plot.panels import overview
 
-    def windows(self, count: int = 6, *, fig: Figure | None = None) -> Figure:
-        """The spectra of one pair in ``count`` evenly spaced windows, on common axes."""
-        return _module("panels").windows(self._result, count, fig)
+        return overview(self._result, min_boxes, fig)
+
+    def windows(
+        self, count: int = 6, *, min_boxes: float = MIN_BOXES, fig: Figure | None = None
+    ) -> Figure:
+        """The spectra of one pair in ``count`` evenly spaced windows or periods, on common axes."""
+        from xjmfa._plot.panels import windows
+
+        return windows(self._result, count, min_boxes, fig)
 
     def scaling(
         self,
         variable: str | None = None,
         *,
         orders: Orders | None = None,
+        min_boxes: float = MIN_BOXES,
         ax: Axes | None = None,
-        **kwargs: Any,
+        **kwargs: Keyword,
     ) -> list[Line2D]:
         """A sum against scale, with the line fitted to each order's points. Returns the points.
 
@@ -59,73 +80,187 @@ class Plots:
         ----------
         variable
             "log_chi" (the default), or a canonical sum such as "mean_log_x" or "entropy". For
-            ``dcca``: "fluctuation" (the default) or "rho".
+            ``dcca``: "fluctuation" (the default), or "rho" with any limits as bands.
         orders
-            Pairs (p, q), or numbers for p = q. By default five, across the grid. A one-order result
-            shows its component "xy" unless another is selected.
+            Pairs (p, q), or numbers for p = q. By default five, across the grid; for "rho" 1, 2
+            and 4, or only 2 if it has limits.
         """
-        return _module("scaling").scaling(self._result, variable, orders, ax, kwargs)
+        from xjmfa._plot.scaling import scaling
+
+        return scaling(self._result, variable, orders, min_boxes, ax, kwargs)
 
     def local_slopes(
-        self, *, orders: Orders | None = None, ax: Axes | None = None, **kwargs: Any
+        self,
+        *,
+        orders: Orders | None = None,
+        min_boxes: float = MIN_BOXES,
+        ax: Axes | None = None,
+        **kwargs: Keyword,
     ) -> list[Line2D]:
         """The slope of ln chi over the octave around each scale, less the fitted slope.
 
         Where scaling holds the curves stay near zero. ``orders`` is as in :meth:`scaling`, but
         by default within 4 in size.
         """
-        return _module("scaling").local_slopes(self._result, orders, ax, kwargs)
+        from xjmfa._plot.scaling import local_slopes
+
+        return local_slopes(self._result, orders, min_boxes, ax, kwargs)
 
     def surface(
         self,
         variable: str = "tau",
         *,
+        min_boxes: float = MIN_BOXES,
         ax: Axes | None = None,
         colorbar: bool = True,
-        **kwargs: Any,
+        **kwargs: Keyword,
     ) -> QuadContourSet:
         """Contours over p and q of any variable, also of one added with ``assign``."""
-        return _module("surfaces").surface(self._result, variable, ax, colorbar, kwargs)
+        from xjmfa._plot.surfaces import surface
+
+        return surface(self._result, variable, min_boxes, ax, colorbar, kwargs)
 
     def spectrum(
-        self, *, ax: Axes | None = None, colorbar: bool = True, **kwargs: Any
+        self,
+        *,
+        min_boxes: float = MIN_BOXES,
+        ax: Axes | None = None,
+        colorbar: bool = True,
+        **kwargs: Keyword,
     ) -> PolyCollection:
         """f over the plane of alpha_x and alpha_y.
 
         Only the image of the (p, q) mesh is painted. Where it folds, the greater f lies on top.
+        The pale part is a second collection, beneath the one returned.
         """
-        return _module("surfaces").spectrum(self._result, ax, colorbar, kwargs)
+        from xjmfa._plot.surfaces import spectrum
+
+        return spectrum(self._result, min_boxes, ax, colorbar, kwargs)
+
+    def multiscale(
+        self, *, ax: Axes | None = None, colorbar: bool = True, **kwargs: Keyword
+    ) -> QuadContourSet:
+        """The Hurst surface: h over the order and the range of scales on which it is fitted.
+
+        It takes the result of ``multiscale()``, or calls that itself. Where scaling holds, the
+        contours run level. Results other than of ``dcca`` show h = (tau(q) - tau(0)) / q, along
+        p = q if they have two orders; with one of the two selected, they show tau.
+        """
+        from xjmfa._plot.surfaces import multiscale
+
+        return multiscale(self._result, ax, colorbar, kwargs)
 
     def curves(
-        self, variable: str | None = None, *, ax: Axes | None = None, **kwargs: Any
+        self,
+        variable: str | None = None,
+        *,
+        surrogates: xr.Dataset | None = None,
+        min_boxes: float = MIN_BOXES,
+        ax: Axes | None = None,
+        **kwargs: Keyword,
     ) -> list[Line2D]:
-        """A one-order result, a line for each component.
+        """A one-order result: one pair with its two series, or up to ten pairs and periods.
 
-        "f" (the default) is drawn against alpha; "tau", "alpha" and ``dcca``'s "h" against q.
+        Parameters
+        ----------
+        variable
+            "f" (the default) is drawn against alpha; "tau", "alpha" and "h" (the default for
+            ``dcca``) against q; ``dcca``'s "rho" against scale. Up to four curves get their
+            confidence limits as bands.
+        surrogates
+            The same analysis of ``surrogates()``. The middle 95% of them at each order or scale
+            are drawn as a band behind the curve; for "f", each of them is drawn.
         """
-        return _module("curves").curves(self._result, variable, ax, kwargs)
+        from xjmfa._plot.curves import curves
+
+        return curves(self._result, variable, surrogates, min_boxes, ax, kwargs)
+
+    def intervals(
+        self, variable: str | None = None, *, ax: Axes | None = None, **kwargs: Keyword
+    ) -> list[Line2D]:
+        """A value with its confidence interval, a row for each of up to 60 pairs and periods."""
+        from xjmfa._plot.intervals import intervals
+
+        return intervals(self._result, variable, ax, kwargs)
 
     def timeline(
-        self, variable: str = "width_x", *, ax: Axes | None = None, **kwargs: Any
+        self, variable: str = WIDTH_X, *, ax: Axes | None = None, **kwargs: Keyword
     ) -> list[Line2D]:
-        """A value of ``summary()`` against the end of the window, a line for each pair.
+        """A value against the end of the window, or by period, a line for each pair.
 
-        Confidence limits are drawn as a band, where the result has them. More than ten pairs are
-        drawn in grey, under their median.
+        Up to four pairs get their confidence limits as bands. More than ten are drawn as their
+        median, in bands that hold 50% and 90% of them. A result that is no spectrum shows its
+        headline by default.
         """
-        return _module("summaries").timeline(self._result, variable, ax, kwargs)
+        from xjmfa._plot.timeline import timeline
+
+        return timeline(self._result, variable, ax, kwargs)
 
     def matrix(
         self,
-        variable: str = "rho_mf",
+        variable: str = RHO_MF,
+        *,
+        cluster: bool = False,
+        ax: Axes | None = None,
+        colorbar: bool = True,
+        **kwargs: Keyword,
+    ) -> QuadMesh:
+        """``to_matrix()`` in one window, with series x in rows and series y in columns.
+
+        A dot marks a correlation or intermittency whose interval holds 0, and grey has no value.
+        One group of series against another is drawn as that block alone.
+
+        Parameters
+        ----------
+        variable
+            A result that is no spectrum shows its headline by default.
+        cluster
+            Whether to order the series by average linkage, so that groups stand together.
+        """
+        from xjmfa._plot.tiles import matrix
+
+        return matrix(self._result, variable, cluster, ax, colorbar, kwargs)
+
+    def network(
+        self,
+        variable: str | None = None,
         *,
         ax: Axes | None = None,
         colorbar: bool = True,
-        **kwargs: Any,
-    ) -> QuadMesh:
-        """A value of ``summary()`` in one window, with series x in rows and series y in columns."""
-        return _module("summaries").matrix(self._result, variable, ax, colorbar, kwargs)
+        **kwargs: Keyword,
+    ) -> LineCollection:
+        """The minimum spanning tree in one window: the strongest links that join all series.
 
-    def significance(self, *, ax: Axes | None = None, **kwargs: Any) -> PathCollection:
-        """Each observed statistic against its null, in the surrogates' standard deviations."""
-        return _module("summaries").significance(self._result, ax, kwargs)
+        The greatest value is the strongest, except for ``c11`` and p-values. A link's colour gives
+        its value, and its length means nothing. It is dotted if its interval holds 0. Which links
+        win is uncertain wherever their intervals overlap.
+        """
+        from xjmfa._plot.network import network
+
+        return network(self._result, variable, ax, colorbar, kwargs)
+
+    def map(
+        self,
+        variable: str | None = None,
+        *,
+        ax: Axes | None = None,
+        colorbar: bool = True,
+        **kwargs: Keyword,
+    ) -> QuadMesh:
+        """A value of one pair and window over two broadcast dimensions, such as lat and lon.
+
+        A dot marks a correlation or intermittency whose interval holds 0, and grey has no value.
+        """
+        from xjmfa._plot.tiles import grid_map
+
+        return grid_map(self._result, variable, ax, colorbar, kwargs)
+
+    def significance(self, *, ax: Axes | None = None, **kwargs: Keyword) -> PathCollection:
+        """Each observed statistic against its null, in the surrogates' standard deviations.
+
+        The band is where a test at 5% would not reject, if the surrogates were normal. It is open
+        on one side for every statistic but c11.
+        """
+        from xjmfa._plot.significance import significance
+
+        return significance(self._result, ax, kwargs)

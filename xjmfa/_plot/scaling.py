@@ -1,102 +1,160 @@
 """Plots against scale."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, StrMethodFormatter
 
-from xjmfa._core.arrays import Floats, Ints
+from xjmfa._core.arrays import Floats
 from xjmfa._core.regression import fit_slopes
 from xjmfa._errors import XjmfaError
 from xjmfa._input.grids import describe_grid
-from xjmfa._plot.choosing import narrow
-from xjmfa._plot.labels import axes_for, line_style, symbol
-from xjmfa._results.kinds import check_result, is_two_order
+from xjmfa._plot.arguments import Orders, Style
+from xjmfa._plot.canvas import axes_for, band, legend_beside, line_style, scale_axis, zero_line
+from xjmfa._plot.choosing import Result, has_limits, joint_part, limits_of, narrow, orders_of
+from xjmfa._plot.labels import interval_name, symbol
+from xjmfa._plot.sparse import EFFECTIVE, is_sparse, sparse_note
+from xjmfa._results.kinds import check_result, is_dcca
 
 MARKERS = "os^Dv<>ph"
+# An order has the same colour in every panel: cold below 0, and warm above.
+ORDER_COLOURS = {
+    -20: "#000000",
+    -10: "#332288",
+    -4: "#0072b2",
+    -2: "#56b4e9",
+    0: "#808080",
+    1: "#009e73",
+    2: "#e69f00",
+    4: "#d55e00",
+    10: "#882255",
+    20: "#cc79a7",
+}
+COEFFICIENT_ORDERS = (1, 2, 4)
 
 
 def scaling(
-    data: xr.Dataset, variable: str | None, orders: Any, ax: Axes | None, kwargs: dict[str, Any]
+    data: Result,
+    variable: str | None,
+    orders: Orders | None,
+    min_boxes: float,
+    ax: Axes | None,
+    kwargs: Style,
 ) -> list[Line2D]:
-    variable = variable or _main_sum(data)
-    cell, rows = _rows(data, "scaling", variable, orders, (0.5, 4) if variable == "rho" else None)
-    ax, scales, drawn = axes_for(ax, cell), cell["scale"].values, []
-    for style, values in rows:
-        line = "-" if variable == "rho" else "none"
-        drawn += ax.plot(scales, values, **line_style({**style, "linestyle": line}, kwargs))
-        if variable != "rho" and (used := ~np.isnan(values)).any():
+    result = check_result(data, "plot.scaling()")
+    variable = variable or _main_sum(result)
+    is_sum = not variable.startswith("rho")
+    cell, rows = _rows(result, "scaling", variable, orders, None if is_sum else (0.5, 4), min_boxes)
+    notes = [sparse_note(row, min_boxes, "Hollow") for _, row in rows]
+    limited = has_limits(cell, variable)
+    notes = [max(notes), f"Bands: {interval_name(cell)}s." * limited]
+    ax, scales, drawn = axes_for(ax, cell, "  ".join(notes).strip()), cell["scale"].values, []
+    for style, row in rows:
+        values, style = row[variable].values, {**style, "linestyle": "none" if is_sum else "-"}
+        drawn += ax.plot(scales, values, **line_style(style, kwargs))
+        if limited:
+            band(ax, drawn[-1], row, variable)
+        if is_sum and not np.isnan(slope := _slope(row, variable)):
+            used = ~np.isnan(values)
             centred = np.log(scales[used]) - np.log(scales[used]).mean()
-            fitted = values[used].mean() + _slope(values, scales) * centred
-            ax.plot(scales[used], fitted, color=drawn[-1].get_color(), linewidth=0.8)
-    _finish(ax, cell, drawn, symbol(variable))
+            fitted = values[used].mean() + slope * centred
+            ax.plot(scales[used], fitted, color=drawn[-1].get_color(), linewidth=0.8, zorder=1.9)
+    if variable == "rho":
+        zero_line(ax)
+    _finish(ax, cell, drawn, symbol(variable, cell))
     return drawn
 
 
 def local_slopes(
-    data: xr.Dataset, orders: Any, ax: Axes | None, kwargs: dict[str, Any]
+    data: Result, orders: Orders | None, min_boxes: float, ax: Axes | None, kwargs: Style
 ) -> list[Line2D]:
-    cell, rows = _rows(data, "local_slopes", _main_sum(data), orders, (-4, 4))
-    ax, scales, drawn = axes_for(ax, cell), cell["scale"].values, []
+    result = check_result(data, "plot.local_slopes()")
+    variable = _main_sum(result)
+    cell, rows = _rows(result, "local_slopes", variable, orders, (-4, 4), min_boxes)
+    note = max(sparse_note(row, min_boxes, "Hollow") for _, row in rows)
+    ax, scales, drawn = axes_for(ax, cell, note), cell["scale"].values, []
     # Neighbouring scales share most of their boxes' noise and little else, so span an octave.
     upper = np.searchsorted(scales, min(1.9, scales[-1] / scales[0]) * scales - 1e-9)
     lower = np.flatnonzero(upper < len(scales))
     upper = upper[lower]
-    for style, values in rows:
+    for style, row in rows:
+        values = row[variable].values
         slopes = (values[upper] - values[lower]) / np.log(scales[upper] / scales[lower])
         middles = np.sqrt(scales[upper] * scales[lower])
-        drawn += ax.plot(middles, slopes - _slope(values, scales), **line_style(style, kwargs))
-    ax.axhline(0, color="0.5", linewidth=0.8, zorder=0)
+        drawn += ax.plot(middles, slopes - _slope(row, variable), **line_style(style, kwargs))
+    zero_line(ax)
     low, high = ax.get_ylim()
     ax.set_ylim(min(low, -0.02), max(high, 0.02))  # or an exact line shows its rounding error
     _finish(ax, cell, drawn, "local slope less fitted slope")
     return drawn
 
 
-def _main_sum(data: xr.Dataset) -> str:
-    return "fluctuation" if "fluctuation" in check_result(data, "A plot") else "log_chi"
+def _main_sum(result: xr.Dataset) -> str:
+    return "fluctuation" if is_dcca(result) else "log_chi"
 
 
-def _slope(values: Floats, scales: Ints) -> float:
-    return fit_slopes(values[None, :, None], scales).item()
+def _slope(row: xr.Dataset, variable: str) -> float:
+    """The fitted slope; NaN where the fluctuation changes sign, so that the result has no h."""
+    if variable in ("fluctuation", "mean_log") and "h" in row and row["h"].isnull().all():
+        return np.nan
+    return fit_slopes(row[variable].values[None, :, None], row["scale"].values).item()
 
 
 def _rows(
-    data: xr.Dataset, plot: str, variable: str, orders: Any, within: tuple[float, float] | None
-) -> tuple[xr.Dataset, list[tuple[dict[str, Any], Floats]]]:
-    """The cell, and for each order its line style and values by scale."""
-    if "component" in data.dims and "xy" in data["component"]:
-        data = data.sel(component="xy")
-    dims = ("p", "q") if is_two_order(data) else ("q",)
-    cell = narrow(data, plot, [variable], (*dims, "scale"))
+    result: xr.Dataset,
+    plot: str,
+    variable: str,
+    orders: Orders | None,
+    within: tuple[float, float] | None,
+    min_boxes: float,
+) -> tuple[xr.Dataset, list[tuple[Style, xr.Dataset]]]:
+    """The cell, and for each order its line style and its part of the cell."""
+    if not (dims := orders_of(result)):
+        raise XjmfaError(f"plot.{plot}() needs a spectrum, uniorder() or dcca(). Use overview().")
+    joint = not variable.startswith("fluctuation_")  # n_effective is of the joint sum
+    extras = ["h", *limits_of(variable), *[EFFECTIVE] * joint]
+    cell = narrow(joint_part(result), plot, [variable], (*dims, "scale"), extras)
     if cell.sizes.get("scale", 0) < 2 or not set(dims) <= set(cell.dims):
         raise XjmfaError(
             f"plot.{plot}() needs a variable on several scales and along {' and '.join(dims)}, "
             f"unlike {variable!r} here."
         )
     cell = cell.sortby("scale")
-    table = cell[variable]
-    if variable == "fluctuation":
-        table = xr.apply_ufunc(np.log, abs(table).where(table != 0))
-    chosen = _default_orders(cell, dims, within) if orders is None else _given(cell, dims, orders)
-    colours = colormaps["viridis"](np.linspace(0, 0.85, len(chosen)))
-    return cell, [
-        (
-            {
-                "color": colours[k],
-                "marker": MARKERS[k % len(MARKERS)],
-                "markersize": 3.5,
-                "linewidth": 1,
-                "label": ", ".join(f"${value:g}$" for value in order),
-            },
-            table.sel(dict(zip(dims, order, strict=True))).values,
-        )
-        for k, order in enumerate(chosen)
-    ]
+    if variable.startswith("fluctuation"):
+        sizes = abs(cell[variable])
+        cell[variable] = xr.apply_ufunc(np.log, sizes.where(sizes != 0))
+    if orders is not None:
+        chosen = _given(cell, dims, orders)
+    elif variable.startswith("rho") and np.isin(COEFFICIENT_ORDERS, cell["q"]).all():
+        chosen = _given(cell, dims, [2] if has_limits(cell, variable) else COEFFICIENT_ORDERS)
+    else:
+        chosen = _default_orders(cell, dims, within)
+    rows = []
+    for k, (order, colour) in enumerate(zip(chosen, _colours(chosen), strict=True)):
+        row = cell.sel(dict(zip(dims, order, strict=True)))
+        style = {
+            "color": colour,
+            "marker": MARKERS[k % len(MARKERS)],
+            "markersize": 3.5,
+            "markeredgewidth": 0.8,
+            "linewidth": 1,
+            "label": ", ".join(f"${value:g}$" for value in order),
+        }
+        hollow = {"markerfacecolor": "white"} if is_sparse(row, min_boxes).any() else {}
+        rows.append((style | hollow, row))
+    return cell, rows
+
+
+def _colours(orders: list[tuple[float, ...]]) -> Floats:
+    """The colour (order, rgba) of each order, unless two of them would look alike."""
+    means, anchors = np.mean(orders, axis=1), to_rgba_array(list(ORDER_COLOURS.values()))
+    colours = np.column_stack([np.interp(means, list(ORDER_COLOURS), part) for part in anchors.T])
+    gaps = np.linalg.norm(colours[:, None] - colours, axis=2)[np.triu_indices(len(orders), 1)]
+    return (
+        colours if (gaps > 0.05).all() else colormaps["viridis"](np.linspace(0, 0.85, len(means)))
+    )
 
 
 def _default_orders(
@@ -111,11 +169,13 @@ def _default_orders(
     return list(dict.fromkeys(zip(*picks, strict=True)))
 
 
-def _given(cell: xr.Dataset, dims: tuple[str, ...], orders: Any) -> list[tuple[float, ...]]:
+def _given(cell: xr.Dataset, dims: tuple[str, ...], orders: Orders) -> list[tuple[float, ...]]:
     try:
         chosen = [tuple(np.broadcast_to(order, len(dims)).round(10).tolist()) for order in orders]
     except (TypeError, ValueError):
-        raise XjmfaError(f"`orders=` must list numbers or pairs (p, q), not {orders!r}.") from None
+        chosen = []
+    if not chosen:
+        raise XjmfaError(f"`orders=` must list numbers or pairs (p, q), not {orders!r}.")
     for order in chosen:
         for dim, value in zip(dims, order, strict=True):
             if value not in cell[dim].values:
@@ -125,19 +185,6 @@ def _given(cell: xr.Dataset, dims: tuple[str, ...], orders: Any) -> list[tuple[f
 
 
 def _finish(ax: Axes, cell: xr.Dataset, drawn: list[Line2D], label: str) -> None:
-    ax.set_xscale("log", base=2)
-    ax.xaxis.set_major_locator(LogLocator(base=2, numticks=6))
-    if cell["scale"].max() <= 2048:  # longer numbers would touch
-        ax.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
-    ax.set(xlabel=symbol("scale"), ylabel=label)
-    ax.legend(
-        handles=drawn,
-        title="$p, q$" if is_two_order(cell) else "$q$",
-        loc="center left",
-        bbox_to_anchor=(1, 0.5),
-        frameon=False,
-        fontsize="small",
-        handlelength=1,
-        handletextpad=0.3,
-        borderaxespad=0.1,
-    )
+    scale_axis(ax, cell, cell["scale"].values.max())
+    ax.set_ylabel(label)
+    legend_beside(ax, drawn, f"${', '.join(orders_of(cell))}$")

@@ -219,8 +219,8 @@ def _as_text(values: pd.Series, limits: list[pd.Series], digits: int, name: Hash
     places = 0 if name in ("n_obs", "n_empty", "scale_min", "scale_max") else digits
 
     def written(value: float) -> str:
-        if name in P_VALUES and 0 < value < 10.0**-digits:
-            return f"{value:.0e}"
+        if name in P_VALUES and 0 < value < 10.0 ** (1 - digits):
+            return f"{value:.2g}"
         return "" if np.isnan(value) else f"{value:z.{places}f}"
 
     text = values.map(written)
