@@ -5,6 +5,7 @@ pandas is told the separator, the decimal mark and the date format; ``read_serie
 
 import tempfile
 import time
+import timeit
 from functools import partial
 from pathlib import Path
 
@@ -39,9 +40,7 @@ def cases():
 
 
 def cpu_time(function):
-    began = time.process_time()
-    function()
-    return time.process_time() - began
+    return min(timeit.repeat(function, timer=time.process_time, repeat=2, number=1))
 
 
 def main():

@@ -138,11 +138,7 @@ class Column:
 
 def integers(block: Bytes, places: list[int]) -> Ints:
     """The whole numbers that the digits at ``places`` spell; zeros if there are none."""
-    total = np.zeros(len(block), np.int64)
-    for place in places:
-        total *= 10
-        total += block[:, place] & 15
-    return total
+    return np.einsum("i,ij", 10 ** np.arange(len(places))[::-1], block.T[places] & 15)
 
 
 def _groups(codes: Ints) -> list[Ints]:
