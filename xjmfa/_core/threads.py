@@ -1,37 +1,78 @@
-"""One BLAS thread while any task runs: the tasks themselves fill the cores."""
+"""One BLAS thread while any task runs: the tasks themselves fill the cores.
+
+A limit must be lifted by the thread that set it. OpenBLAS as NumPy ships it has one limit for the
+process, and threadpoolctl ignores every thread but the one that set it. MKL, and OpenBLAS on
+OpenMP, have a limit for each thread. So a keeper thread holds the first kind, from the first task
+in to the last one out, and each task sets the second kind for itself.
+"""
 
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
+from queue import SimpleQueue
 
 from threadpoolctl import ThreadpoolController
 
-_lock = threading.Lock()
-_limit = ExitStack()
-_running = 0
-
 
 @cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+def _is_limited() -> bool:
+    return all(library.num_threads == 1 for library in _blas().lib_controllers)
+
+
+def _limit() -> AbstractContextManager[object]:
+    # A limit that changes nothing would still "restore" one thread, perhaps after the keeper left.
+    return nullcontext() if _is_limited() else _blas().limit(limits=1)
+
+
+class _Keeper:
+    """A thread that holds the limit until it is dismissed."""
+
+    def __init__(self) -> None:
+        self._ready: SimpleQueue[None] = SimpleQueue()
+        self._dismissed: SimpleQueue[None] = SimpleQueue()
+        self._thread = threading.Thread(target=self._hold, name="xjmfa-blas", daemon=True)
+
+    def _hold(self) -> None:
+        try:
+            with _limit():
+                self._ready.put(None)
+                self._dismissed.get()
+        finally:
+            self._ready.put(None)
+
+    def start(self) -> None:
+        self._thread.start()
+        self._ready.get()
+
+    def dismiss(self) -> None:
+        self._dismissed.put(None)
+        if self._thread.is_alive():
+            self._thread.join()
+
+
+_lock = threading.Lock()
+_tasks: set[object] = set()
+_keepers: list[_Keeper] = []  # at most one
 
 
 @contextmanager
 def single_blas_thread() -> Iterator[None]:
-    """The first task in sets the limit and the last one out lifts it.
-
-    Were each to restore what it found, overlapping tasks would leave the process at one thread.
-    """
-    global _running
-    with _lock:
-        if not _running:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
-        _running += 1
+    task = object()
     try:
-        yield
+        with _lock:
+            _tasks.add(task)
+            if not _keepers and not _is_limited():
+                _keepers.append(_Keeper())
+                _keepers[0].start()
+        with _limit():
+            yield
     finally:
         with _lock:
-            _running -= 1
-            if not _running:
-                _limit.close()
+            _tasks.discard(task)
+            if _keepers and not _tasks:
+                _keepers.pop().dismiss()
