@@ -1,11 +1,11 @@
 """How a result is cut into tasks."""
 
-import sys
 from collections.abc import Hashable, Mapping
 from itertools import pairwise
 from math import ceil, prod
 
 from xjmfa._arguments import is_whole
+from xjmfa._core.memory import allowed_bytes
 from xjmfa._engine.job import Job
 from xjmfa._errors import XjmfaError
 from xjmfa._input.request import Request
@@ -67,12 +67,7 @@ def plan_chunks(sizes: Mapping[Hashable, int], chunks: object, budget: int) -> l
 
 def memory_limit() -> int:
     """``MEMORY_LIMIT``, or half of what the system allows this process if that is less."""
-    if sys.platform == "win32":
-        return MEMORY_LIMIT
-    import resource
-
-    allowed = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
-    return min([MEMORY_LIMIT, *(size // 2 for size in allowed if size > 0)])
+    return min(MEMORY_LIMIT, allowed_bytes() // 2)
 
 
 def check_table(floats: float) -> None:

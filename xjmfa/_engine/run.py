@@ -7,12 +7,13 @@ import dask.array as da
 import xarray as xr
 
 from xjmfa._core.arrays import Array
+from xjmfa._core.memory import allowed_bytes
 from xjmfa._engine.chunks import cells_per_task, check_table, memory_limit, plan_chunks
 from xjmfa._engine.coords import result_coords
 from xjmfa._engine.eager import fill
 from xjmfa._engine.graph import lazy_variables
 from xjmfa._engine.job import Job
-from xjmfa._errors import XjmfaError
+from xjmfa._errors import Remedy, XjmfaError
 from xjmfa._input.request import Request
 from xjmfa._schema import FORMAT, attrs_of
 from xjmfa._version import __version__
@@ -34,6 +35,14 @@ def check_memory(request: Request, job: Job) -> None:
             f"The result would take {size_text(size)} of memory, over the limit of "
             f"{size_text(memory_limit())}. Make it lazy with `chunks='auto'` and save() it"
             f"{less if 'tau' in job.variables else ''}."
+        )
+    # Even a lazy result holds three labels for each pair, and an index of one of them.
+    n_pairs, longest = len(request.panel.pairing), max(map(len, request.panel.names))
+    if (labels := n_pairs * (150 + 24 * longest)) > allowed_bytes() // 2:
+        raise XjmfaError(
+            f"The labels of {n_pairs:,} pairs would take {size_text(labels)} of memory, over the "
+            f"limit of {size_text(allowed_bytes() // 2)}. Split the job",
+            remedy=Remedy("with `x=` or `pairs=`.", "with `x=` or `series=`."),
         )
 
 

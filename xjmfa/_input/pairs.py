@@ -10,11 +10,14 @@ import pandas as pd
 import xarray as xr
 
 from xjmfa._core.arrays import Ints, renumber
+from xjmfa._core.memory import allowed_bytes
 from xjmfa._errors import Remedy, XjmfaError
 from xjmfa._input.arguments import Arguments
 from xjmfa._wording import label_text, listing
 
 MAX_PAIRS = 50_000_000
+# Twice what the labels of a pair take at least, since a result may use half of a cap on memory.
+LEAST_PAIR_BYTES = 300
 
 
 @dataclass(frozen=True)
@@ -119,14 +122,15 @@ def _named_pairs(names: SeriesNames, arguments: Arguments, free: Ints) -> Ints |
 
 def _listed_pairs(names: SeriesNames, pairs: object) -> Ints:
     wrong_form = XjmfaError("`pairs=` must be a list of pairs, such as [('DJIA', 'NASDAQ')].")
-    too_many = XjmfaError(f"`pairs=` has more than the limit of {MAX_PAIRS:,}. Split the job.")
+    most = min(MAX_PAIRS, allowed_bytes() // LEAST_PAIR_BYTES)
+    too_many = XjmfaError(f"`pairs=` has more than the limit of {most:,}. Split the job.")
     if not isinstance(pairs, Iterable):
         raise wrong_form
-    if isinstance(pairs, Sized) and len(pairs) > MAX_PAIRS:
+    if isinstance(pairs, Sized) and len(pairs) > most:
         raise too_many
 
     def positions() -> Iterator[int]:
-        for pair in islice(pairs, MAX_PAIRS + 1):
+        for pair in islice(pairs, most + 1):
             if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
                 raise wrong_form
             yield names.find(pair[0])
@@ -134,6 +138,6 @@ def _listed_pairs(names: SeriesNames, pairs: object) -> Ints:
 
     # An iterator has no length, so it is read into 8 bytes a pair and never into a list.
     listed = np.fromiter(positions(), np.int32).reshape(-1, 2)
-    if not 0 < len(listed) <= MAX_PAIRS:
+    if not 0 < len(listed) <= most:
         raise too_many if len(listed) else wrong_form
     return listed.astype(np.int64)
