@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import dask
@@ -65,11 +66,12 @@ def interrupt(result, path, after=5, **options):
             result.jmfa.save(path, overwrite=True, **options)
 
 
-def finish(result, path, computed, **options):
-    """Save, check the file, and return how many blocks that took."""
+def finish(result, path, computed, discarding=None, **options):
+    """Save, check the file and any warning, and return how many blocks that took."""
     assert path.read_text() == "old"
     computed.clear()
-    result.jmfa.save(path, overwrite=True, **options)
+    with pytest.warns(xjmfa.XjmfaWarning, match=discarding) if discarding else nullcontext():
+        result.jmfa.save(path, overwrite=True, **options)
     count = len(computed)
     xr.testing.assert_equal(xr.load_dataset(path), result.compute())
     assert not Path(f"{path}.partial").exists()
@@ -125,9 +127,18 @@ def test_summaries_and_tests_resume_too(path, computed, build):
 @pytest.mark.parametrize(
     ("other", "options"),
     [
-        (lambda: noise(seed=1).jmfa.spectrum(**OPTIONS), {}),
-        (lambda: noise().jmfa.spectrum(**OPTIONS, cover="start"), {}),
-        (lambda: noise().jmfa.spectrum(**OPTIONS).assign(tau=lambda r: r.tau + 1), {}),
+        (
+            lambda: noise(seed=1).jmfa.spectrum(**OPTIONS),
+            {"discarding": "5 of the 5.*input values"},
+        ),
+        (
+            lambda: noise().jmfa.spectrum(**OPTIONS, cover="start"),
+            {"discarding": "settings differ"},
+        ),
+        (
+            lambda: noise().jmfa.spectrum(**OPTIONS).assign(tau=lambda r: r.tau + 1),
+            {"discarding": "differ"},
+        ),
         (lambda: noise().jmfa.spectrum(**OPTIONS), {"resume": False}),
     ],
 )
@@ -138,7 +149,7 @@ def test_blocks_of_other_data_or_settings_are_not_reused(path, computed, other, 
 
 def test_float32_blocks_do_not_end_up_in_a_float64_file(path, computed):
     interrupt(noise().jmfa.spectrum(**OPTIONS), path, dtype="float32")
-    assert finish(noise().jmfa.spectrum(**OPTIONS), path, computed) == BLOCKS
+    assert finish(noise().jmfa.spectrum(**OPTIONS), path, computed, "the type") == BLOCKS
 
 
 def test_a_source_file_that_changed_under_the_same_date_is_noticed(path, computed, tmp_path):
@@ -150,28 +161,135 @@ def test_a_source_file_that_changed_under_the_same_date_is_noticed(path, compute
     with write_source(0) as source:
         interrupt(source.jmfa.spectrum(**OPTIONS), path)
     with write_source(1) as source:
-        assert finish(source.jmfa.spectrum(**OPTIONS), path, computed) == BLOCKS
+        assert finish(source.jmfa.spectrum(**OPTIONS), path, computed, "input values") == BLOCKS
+
+
+def write_store(store, data):
+    """Write in place, as a nightly update does, and open it lazily."""
+    data.to_zarr(store, mode="r+" if store.exists() else "w", consolidated=False)
+    return xr.open_zarr(store, consolidated=False)[list(data)]  # a store keeps no order
+
+
+def weighted(store, seed):
+    weights = xr.Dataset({"w": ("pair", np.random.default_rng(seed).random(3))}).chunk(pair=1)
+    result = noise().jmfa.spectrum(**OPTIONS)
+    return result.assign(tau=result.tau * write_store(store, weights).w)
+
+
+def on_persisted_data(store, seed):
+    return write_store(store, noise(seed=seed)).persist().jmfa.spectrum(**OPTIONS)
+
+
+def persisted(store, seed):
+    return write_store(store, noise(seed=seed)).jmfa.spectrum(**OPTIONS).persist()
+
+
+def summary_of_a_store(store, seed):
+    result = noise(seed=seed).jmfa.spectrum(**OPTIONS)[["tau", "alpha_x", "status"]]
+    return write_store(store, result.drop_vars(["pair", "series_x", "series_y"])).jmfa.summary()
+
+
+@pytest.mark.parametrize(
+    ("build", "reason"),
+    [
+        (weighted, "input values"),
+        (on_persisted_data, "input values"),
+        (persisted, "persisted data"),
+        (summary_of_a_store, "from a store"),
+    ],
+)
+def test_a_store_that_was_rewritten_in_place_is_never_mixed_in(path, computed, build, reason):
+    store = path.with_name("store.zarr")
+    interrupt(build(store, seed=0), path)
+    finish(build(store, seed=1), path, computed, reason)
+
+
+def test_a_result_with_weights_from_an_unchanged_store_resumes(path, computed):
+    interrupt(weighted(path.with_name("store.zarr"), 0), path)
+    assert finish(weighted(path.with_name("store.zarr"), 0), path, computed) == BLOCKS - 5
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        lambda tau, k: tau + k,
+        lambda tau, k: tau * np.array([1, 1, k]),
+        lambda tau, k: tau.roll(pair=k),
+        lambda tau, k: tau.where(tau > tau.mean("window"), k),
+        lambda tau, k: tau.copy(data=tau.data.map_blocks(lambda block: block + k, name="fixed")),
+        lambda tau, k: tau.copy(data=tau.data.map_blocks(np.round, decimals=k)),
+    ],
+)
+def test_later_steps_resume_only_if_they_are_the_same(path, computed, step):
+    def build(k):
+        result = noise().jmfa.spectrum(**OPTIONS)[["tau"]]
+        return result.assign(tau=step(result.tau, k).variable.transpose(*result.tau.dims))
+
+    interrupt(build(1), path)
+    interrupt(build(1), path, after=2)
+    assert len(Staging(path, True).read_journal()[1]) == 7
+    finish(build(2), path, computed, "steps after the analysis|input values")
+
+
+def test_a_file_that_is_chunked_after_opening_resumes(path, computed):
+    def build(source):
+        return source.chunk().jmfa.spectrum(**OPTIONS).jmfa.summary()
+
+    noise().to_netcdf(path.with_name("source.nc"))
+    with xr.open_dataset(path.with_name("source.nc")) as source:
+        interrupt(build(source), path)
+    with xr.open_dataset(path.with_name("source.nc")) as source:
+        assert finish(build(source), path, computed) == BLOCKS - 5
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_summary_of_an_archive_resumes_unless_that_was_replaced(path, computed, seed):
+    def build(archive):
+        return archive.chunk(pair=1, window=1).jmfa.summary()
+
+    source = noise().jmfa.spectrum(**OPTIONS).jmfa.save(path.with_name("source.nc"))
+    with xjmfa.open_result(source) as archive:
+        interrupt(build(archive), path)
+    if seed:
+        noise(seed=seed).jmfa.spectrum(**OPTIONS).jmfa.save(source, overwrite=True)
+    with xjmfa.open_result(source) as archive:
+        finish(build(archive), path, computed, "differ" if seed else None)
+
+
+def test_blocks_of_the_first_release_are_discarded_with_the_reason(path, computed):
+    interrupt(noise().jmfa.spectrum(**OPTIONS), path)
+    Path(f"{path}.partial/journal").write_text("0123abcd\n0 1")
+    assert finish(noise().jmfa.spectrum(**OPTIONS), path, computed, "another version") == BLOCKS
+
+
+def test_a_renamed_test_saves_the_adjusted_p_values_of_compute(path, computed):
+    result = noise().jmfa.significance(**OPTIONS, n=9, seed=1).rename(statistic="stat")
+    assert finish(result, path, computed) == BLOCKS
+    np.testing.assert_array_equal(xr.load_dataset(path).p_adjusted, result.p_adjusted.compute())
 
 
 def test_a_block_that_never_reached_the_disk_is_computed_again(path, computed):
     interrupt(noise().jmfa.spectrum(**OPTIONS), path)
+    pair, window = divmod(min(Staging(path, True).read_journal()[1]), 4)
     with netcdf.opened(Path(f"{path}.partial/blocks"), "a") as file:
-        file["tau"][0, 0, 0, 0] = 0
-    assert finish(noise().jmfa.spectrum(**OPTIONS), path, computed) == BLOCKS - 4
+        file["tau"][pair, window, 0, 0] = 0
+    result = noise().jmfa.spectrum(**OPTIONS)
+    assert finish(result, path, computed, "1 of the 5.*damaged") == BLOCKS - 4
 
 
 def test_an_unreadable_partial_file_starts_afresh(path, computed):
     interrupt(noise().jmfa.spectrum(**OPTIONS), path)
     Path(f"{path}.partial/blocks").write_bytes(np.zeros(99).tobytes())
-    assert finish(noise().jmfa.spectrum(**OPTIONS), path, computed) == BLOCKS
+    assert finish(noise().jmfa.spectrum(**OPTIONS), path, computed, "damaged") == BLOCKS
 
 
 def test_a_second_save_to_the_same_path_is_refused_and_harms_nothing(path, monkeypatch):
     record, refusals = Staging.record, []
+    advice = rf"Another save.*process {os.getpid()} on .*has died.*delete .*lock"
 
     def record_and_intrude(*arguments):
         record(*arguments)
-        with pytest.raises(xjmfa.XjmfaError, match="Another save") as caught:
+        with pytest.raises(xjmfa.XjmfaError, match=advice) as caught:
             noise(seed=1).jmfa.spectrum(**OPTIONS).jmfa.save(path, overwrite=True)
         refusals.append(caught)
 

@@ -1,18 +1,22 @@
 """The netCDF file itself: its layout, and reading and writing regions of it."""
 
+import time
 import zlib
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from functools import cache
 from math import prod
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK as LOCK
+from xarray.backends import NetCDF4DataStore
 
-from xjmfa._archive.blocks import Region
+from xjmfa._archive.blocks import Region, Regions
+from xjmfa._archive.interrupts import uninterrupted
+from xjmfa._core.arrays import Array
 from xjmfa._schema import FORMAT
 from xjmfa._version import __version__
 
@@ -24,25 +28,62 @@ REFERENCE = (
 )
 COMPRESSED_CHUNK_BYTES = 2**20
 COPY_BYTES = 32 * 2**20
+# A classic netCDF file with nothing in it.
+EMPTY_FILE = b"CDF\x01".ljust(4096, b"\0")
+# How long the cleanup after a failure waits for the lock.
+CLOSING_SECONDS = 3.0
+
+
+@cache
+def library_lock() -> Any:
+    """netCDF-C is not thread-safe, so every call on it must hold the lock that xarray reads under.
+
+    xarray shows that lock only on a store.
+    """
+    with uninterrupted(), NetCDF4DataStore.open(EMPTY_FILE) as store:
+        return store.lock
 
 
 @contextmanager
-def opened(path: Path, mode: Any) -> Iterator[Any]:
-    """An open file. netCDF-C is not thread-safe, so every call on it must hold ``LOCK``."""
+def _locked() -> Iterator[None]:
+    """The lock is released by Python code, which a Ctrl-C could cut short and so keep it shut."""
+    with uninterrupted(), library_lock():
+        yield
+
+
+@contextmanager
+def opened(path: Path, mode: Literal["r", "a"]) -> Iterator[Any]:
     import netCDF4
 
-    with LOCK:
-        file = netCDF4.Dataset(path, mode)
-        file.set_auto_maskandscale(False)
+    file = None
     try:
+        with _locked():
+            file = netCDF4.Dataset(path, mode)
+            file.set_auto_maskandscale(False)
         yield file
-    except BaseException:
-        # After a failed write the close fails too, and would hide the cause.
-        with LOCK, suppress(OSError, RuntimeError):
+        with _locked():
             file.close()
+    except BaseException:
+        if file is not None:
+            _abandon(file)
         raise
-    with LOCK:
-        file.close()
+
+
+def _abandon(file: Any) -> None:
+    """Close without hanging: a Ctrl-C in one of xarray's own reads can leave the lock shut."""
+    lock, deadline = library_lock(), time.monotonic() + CLOSING_SECONDS
+    with uninterrupted():
+        while not lock.acquire(blocking=False):
+            if time.monotonic() > deadline:
+                return
+            time.sleep(0.001)
+        try:
+            # After a failed write the close fails too, and would hide the cause.
+            with suppress(OSError, RuntimeError):
+                if file.isopen():
+                    file.close()
+        finally:
+            lock.release()
 
 
 def lay_out(
@@ -71,11 +112,12 @@ def lay_out(
         "history": f"{labels.attrs.get('history', '')}\n{note}".strip(),
         "xjmfa_format": FORMAT,
     }
-    labels.to_netcdf(path, engine="netcdf4")
+    with uninterrupted():
+        labels.to_netcdf(path, engine="netcdf4")
 
     auxiliary = {str(n): {*c.dims} for n, c in labels.coords.items() if n not in labels.dims}
     unclaimed = set(auxiliary)
-    with opened(path, "a") as file, LOCK:
+    with opened(path, "a") as file, _locked():
         for name, variable in arrays.items():
             own = [n for n, dims in auxiliary.items() if dims <= {*variable.dims}]
             unclaimed -= set(own)
@@ -108,29 +150,30 @@ def _slab(shape: tuple[int, ...], most: int) -> list[int]:
     return [min(size, max(1, most // prod(shape[axis + 1 :]))) for axis, size in enumerate(shape)]
 
 
-def write_regions(file: Any, regions: Mapping[Hashable, Region], values: Mapping[Any, Any]) -> int:
+def write_regions(file: Any, regions: Regions, values: Mapping[Hashable, Array]) -> int:
     """Write a block through to the operating system, and return its checksum."""
-    checksum = 0
-    for name, region in regions.items():
-        with LOCK:
-            variable = file.variables[name]
-            stored = np.asarray(values[name], variable.dtype, order="C")
-            variable[region or ...] = stored
-        checksum = zlib.crc32(stored.data, checksum)
-    with LOCK:
+    with _locked():
+        stored = [
+            np.asarray(values[name], file.variables[name].dtype, order="C") for name in regions
+        ]
+        for (name, region), array in zip(regions.items(), stored, strict=True):
+            file.variables[name][region or ...] = array
         file.sync()
+    checksum = 0
+    for array in stored:
+        checksum = zlib.crc32(array.data, checksum)
     return checksum
 
 
-def read_region(file: Any, name: Hashable, region: Region) -> Any:
-    with LOCK:
+def read_region(file: Any, name: Hashable, region: Region) -> Array:
+    with _locked():
         return np.asarray(file.variables[name][region or ...], order="C")
 
 
-def checksum_regions(file: Any, regions: Mapping[Hashable, Region]) -> int:
+def checksum_regions(file: Any, regions: Regions) -> int:
     checksum = 0
     for name, region in regions.items():
-        checksum = zlib.crc32(read_region(file, name, region), checksum)
+        checksum = zlib.crc32(read_region(file, name, region).data, checksum)
     return checksum
 
 

@@ -10,11 +10,12 @@ import numpy as np
 import xarray as xr
 from xarray.backends import CachingFileManager, NetCDF4DataStore
 
-from xjmfa._archive.netcdf import LOCK, TIME_TYPE
+from xjmfa._archive.netcdf import TIME_TYPE, library_lock
 from xjmfa._engine.chunks import TASK_BYTES
 from xjmfa._errors import Remedy, XjmfaError
 from xjmfa._schema import FORMAT
 
+ARCHIVE_PREFIX = "xjmfa-archive-"
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 WITHIN_A_CELL = ("p", "q", "scale", "component", "statistic")
 
@@ -69,9 +70,10 @@ def _open_raw(file: Path, name: str) -> xr.Dataset:
     if not (HDF5_SIGNATURE.startswith(start) or start.startswith(b"CDF")):
         raise XjmfaError(f"{name} is not an xjmfa archive: it is not a netCDF file.")
     try:
+        lock = library_lock()
         # With the version among its arguments, no cache hands out the file that this one replaced.
-        manager = CachingFileManager(_open_version, str(file), _version(file), mode="r", lock=LOCK)
-        store = NetCDF4DataStore(manager, mode="r", lock=LOCK)
+        manager = CachingFileManager(_open_version, str(file), _version(file), mode="r", lock=lock)
+        store = NetCDF4DataStore(manager, mode="r", lock=lock)
         return xr.open_dataset(store, decode_cf=False, cache=False)
     except (OSError, RuntimeError) as error:
         raise XjmfaError(
@@ -112,7 +114,7 @@ def _decode(raw: xr.Dataset, file: Path) -> xr.Dataset:
     result = xr.decode_cf(raw, decode_times=coders, decode_timedelta=durations).drop_encoding()
     chunks = _chunks(result)
     # The name must change with the file, or Dask would reuse values of an earlier one.
-    lazy = result.chunk(chunks, name_prefix="xjmfa-archive-", token=f"{file}{_version(file)}")
+    lazy = result.chunk(chunks, name_prefix=ARCHIVE_PREFIX, token=f"{file}{_version(file)}")
     return lazy.assign_coords(
         {n: v.compute() for n, v in result.coords.variables.items() if n not in result.dims}
     )

@@ -1,25 +1,26 @@
 """Streaming a result into an archive, and resuming where a save was cut off."""
 
 import os
-import shutil
-from collections.abc import Hashable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Hashable
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import DTypeLike
 
 from xjmfa._archive import netcdf
-from xjmfa._archive.blocks import Blocks, compute_given, cut_into_blocks, fingerprint
+from xjmfa._archive.blocks import Blocks, compute_given, cut_into_blocks
+from xjmfa._archive.fingerprint import Fingerprint, fingerprint
+from xjmfa._archive.interrupts import uninterrupted
 from xjmfa._archive.staging import Staging, staged
 from xjmfa._arguments import check_choice
+from xjmfa._engine.plan import Block
 from xjmfa._engine.progress import progress_bar
-from xjmfa._errors import XjmfaError
+from xjmfa._errors import XjmfaError, XjmfaWarning, warn
 from xjmfa._results.kinds import check_result
 from xjmfa._schema import LONG_NAMES, is_portable
-from xjmfa._wording import listing, size_text
+from xjmfa._wording import listing
 
 Variables = dict[Hashable, xr.Variable]
 
@@ -51,22 +52,26 @@ def save(
         )
         labels, blocks = labels.compute(), cut_into_blocks(lazy)
         forms = [(n, v.dims, v.shape, v.dtype, v.attrs) for n, v in stored.items()]
-        token = fingerprint(blocks, (labels, forms))
+        chunks = [(name, variable.chunks) for name, variable in lazy.items()]
+        token = fingerprint(blocks.plan, (labels, forms), chunks)
 
         finished = _finished_blocks(staging, blocks, token) if resume else set()
-        if not finished:
-            staging.discard()
-        staging.compressed.unlink(missing_ok=True)
-        staging.check_room(total - _bytes_of(finished, blocks, stored))
-        with _writing(staging):
+        with staging.writing():
+            if not finished:
+                staging.discard()
+            staging.compressed.unlink(missing_ok=True)
+            staging.check_room(total - _bytes_of(finished, blocks, stored))
             if not finished:
                 netcdf.lay_out(staging.blocks, labels, stored, compressed=False)
         _write_blocks(staging, blocks, finished, token, progress)
-        with _writing(staging):
-            _write_rest(staging, {n: v for n, v in numeric.items() if n not in lazy}, lazy)
-            if compression:
+        rest = {n: _computed(staging, v, lazy) for n, v in numeric.items() if n not in lazy}
+        _write_rest(staging, rest)
+        # All the values are now in staging.blocks. A compressed copy takes its attributes from
+        # labels, and not from that file.
+        if compression:
+            with staging.writing():
                 _compress(staging, labels, stored, progress)
-            staging.publish(staging.compressed if compression else staging.blocks)
+        staging.publish(staging.compressed if compression else staging.blocks)
     return staging.target
 
 
@@ -87,7 +92,7 @@ def _check(result: xr.Dataset) -> xr.Dataset:
     return result
 
 
-def _stored_forms(variables: Variables, dtype: Any) -> Variables:
+def _stored_forms(variables: Variables, dtype: DTypeLike) -> Variables:
     """Variables without values, in the types that the file will hold."""
     name = getattr(dtype, "__name__", str(dtype))
     name = "float64" if name == "float" else name
@@ -102,70 +107,87 @@ def _stored_forms(variables: Variables, dtype: Any) -> Variables:
     }
 
 
-def _finished_blocks(staging: Staging, blocks: Blocks, token: str) -> set[int]:
-    """The journal's blocks whose values are really in the file; a power cut can lose some."""
-    journal = staging.read_journal(token)
+def _finished_blocks(staging: Staging, blocks: Blocks, token: Fingerprint) -> set[int]:
+    """The blocks that can be reused. It warns of the others, before any is discarded."""
+    earlier, journal = staging.read_journal()
     if not journal:
         return set()
+    reason = token.objection(earlier)
+    finished = set() if reason else _intact_blocks(staging, blocks, journal)
+    if len(finished) < len(journal):
+        warn(
+            XjmfaWarning(
+                f"Discarding {len(journal) - len(finished):,} of the {len(journal):,} blocks that "
+                f"an earlier save of {str(staging.target)!r} had finished: "
+                f"{reason or 'they are damaged or missing on disk'}."
+            )
+        )
+    return finished
+
+
+def _intact_blocks(staging: Staging, blocks: Blocks, journal: dict[int, int]) -> set[int]:
+    """The journal's blocks whose values are really in the file; a power cut can lose some."""
     try:
         with netcdf.opened(staging.blocks, "r") as file:
             return {
                 number
                 for number, checksum in journal.items()
-                if number < len(blocks.parts)
-                and netcdf.checksum_regions(file, blocks.regions(number)) == checksum
+                if number < len(blocks.regions)
+                and netcdf.checksum_regions(file, blocks.regions[number]) == checksum
             }
     except (OSError, RuntimeError, KeyError):
         return set()
 
 
 def _bytes_of(numbers: set[int], blocks: Blocks, stored: Variables) -> int:
-    regions = (item for number in numbers for item in blocks.regions(number).items())
+    regions = (item for number in numbers for item in blocks.regions[number].items())
     return sum(stored[name].values[region].nbytes for name, region in regions)
 
 
-@contextmanager
-def _writing(staging: Staging) -> Iterator[None]:
-    """netCDF reports a full disk as no more than "HDF error"."""
-    try:
-        yield
-    except (OSError, RuntimeError) as error:
-        free = size_text(shutil.disk_usage(staging.folder).free)
-        raise XjmfaError(
-            f"Writing {str(staging.target)!r} failed ({error}), with {free} of disk free. "
-            "If the disk is full, make room and run it again: it resumes from the finished blocks."
-        ) from error
-
-
 def _write_blocks(
-    staging: Staging, blocks: Blocks, finished: set[int], token: str, progress: bool | None
+    staging: Staging, blocks: Blocks, finished: set[int], token: Fingerprint, progress: bool | None
 ) -> None:
-    wanted = [number for number in range(len(blocks.parts)) if number not in finished]
+    wanted = [number for number in range(len(blocks.regions)) if number not in finished]
     if not wanted:
         return
+    # Only the writing is watched, so that an error of a task is not blamed on the disk.
     with ExitStack() as stack:
         advance = stack.enter_context(
-            progress_bar("Saving", len(blocks.parts), progress, len(finished))
+            progress_bar("Saving", len(blocks.regions), progress, len(finished))
         )
-        with _writing(staging):
+        with staging.writing():
             file = stack.enter_context(netcdf.opened(staging.blocks, "a"))
-        for number, values in stack.enter_context(closing(blocks.compute(wanted))):
-            with _writing(staging):
-                checksum = netcdf.write_regions(file, blocks.regions(number), values)
-                staging.record(token, number, checksum)
+
+        def write(number: int, block: Block) -> None:
+            with staging.writing(), uninterrupted():
+                checksum = netcdf.write_regions(file, blocks.regions[number], block)
+                staging.record(str(token), number, checksum)
             advance()
 
+        blocks.compute(wanted, write)
+        with staging.writing():
+            stack.close()
 
-def _write_rest(staging: Staging, variables: Variables, written: Variables) -> None:
-    with netcdf.opened(staging.blocks, "a") as file:
+
+def _computed(staging: Staging, variable: xr.Variable, written: Variables) -> xr.Variable:
+    """A lazy ``variable`` takes the p-values from the file, unless they were rounded there."""
+    if not variable.chunks:
+        return variable
+    known = []
+    if "p_value" in written:
+        with staging.writing(), netcdf.opened(staging.blocks, "r") as file:
+            values = netcdf.read_region(file, "p_value", ())
+        if values.dtype == written["p_value"].dtype:
+            known.append((written["p_value"], values))
+    return compute_given(variable, known)
+
+
+def _write_rest(staging: Staging, variables: Variables) -> None:
+    with staging.writing(), netcdf.opened(staging.blocks, "a") as file:
         for name, variable in variables.items():
-            if variable.chunks:
-                known = {}
-                if "p_value" in written and file["p_value"].dtype == written["p_value"].dtype:
-                    known = {"p_value": netcdf.read_region(file, "p_value", ())}
-                variable = compute_given(variable, [(written[n].data, known[n]) for n in known])
             for region in netcdf.copy_regions(variable):
-                netcdf.write_regions(file, {name: region}, {name: variable[region].values})
+                with uninterrupted():  # the values may come from another netCDF file
+                    netcdf.write_regions(file, {name: region}, {name: variable[region].values})
 
 
 def _compress(

@@ -3,15 +3,23 @@
 import errno
 import os
 import shutil
+import socket
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from xjmfa._errors import Remedy, XjmfaError
+from xjmfa._archive.interrupts import uninterrupted
+from xjmfa._errors import Remedy, XjmfaError, XjmfaWarning, warn
 from xjmfa._wording import size_text
 
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
+
 SPARE_BYTES = 2**20
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @dataclass(frozen=True)
@@ -37,6 +45,14 @@ class Staging:
     def journal(self) -> Path:
         return self.folder / "journal"
 
+    @property
+    def lock(self) -> Path:
+        return self.folder / "lock"
+
+    @property
+    def owner(self) -> Path:
+        return self.folder / "owner"
+
     def check_target(self) -> None:
         name = repr(str(self.target))
         if not self.target.parent.is_dir():
@@ -61,14 +77,36 @@ class Staging:
                 ),
             )
 
-    def read_journal(self, fingerprint: str) -> dict[int, int]:
-        """The checksum of each block that was finished for ``fingerprint``."""
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, RuntimeError) as error:
+            failed = f"Writing {str(self.target)!r} failed"
+            again = "run it again: it resumes from the finished blocks."
+            free = SPARE_BYTES
+            with suppress(OSError):  # the share may be gone
+                free = shutil.disk_usage(self.folder).free
+            # netCDF reports a full disk as no more than "HDF error", with a negative code or none.
+            code = getattr(error, "errno", None) or 0
+            if code > 0 and code not in NO_ROOM and free >= SPARE_BYTES:
+                raise XjmfaError(
+                    f"{failed} ({error}). Check that its folder can be reached and written, and "
+                    f"{again}"
+                ) from error
+            raise XjmfaError(
+                f"{failed} ({error}), with {size_text(free)} of disk free. If the disk or your "
+                f"quota is full, make room and {again}"
+            ) from error
+
+    def read_journal(self) -> tuple[str, dict[int, int]]:
+        """The fingerprint of an earlier save, and the checksum of each block that it finished."""
         try:
             first, *lines = self.journal.read_text("ascii", "replace").split("\n")
         except FileNotFoundError:
-            return {}
-        entries = [line.split() for line in lines] if first == fingerprint else []
-        return {int(e[0]): int(e[1]) for e in entries if len(e) == 2 and "".join(e).isdigit()}
+            return "", {}
+        entries = [e for e in map(str.split, lines) if len(e) == 2 and "".join(e).isdigit()]
+        return first, {int(number): int(checksum) for number, checksum in entries}
 
     def record(self, fingerprint: str, number: int, checksum: int) -> None:
         # The line end comes first, so that a line cut short by a crash spoils no later one.
@@ -80,14 +118,45 @@ class Staging:
             path.unlink(missing_ok=True)
 
     def publish(self, finished: Path) -> None:
-        _flush(finished, os.O_RDWR)
+        name, refusal = repr(str(self.target)), None
+        with self.writing():
+            _flush(finished, os.O_RDWR)
         self.check_target()
-        if self.target.exists():
-            shutil.copymode(self.target, finished)
-        os.replace(finished, self.target)
-        with suppress(OSError):  # not every system can flush a folder
-            _flush(self.target.parent, os.O_RDONLY)
-        self.discard()
+        try:
+            if self.target.exists() and self.target.stat().st_mode != finished.stat().st_mode:
+                shutil.copymode(self.target, finished)
+        except OSError as error:  # many network shares have no permissions to set
+            refusal = error.strerror
+        with uninterrupted():
+            try:
+                os.replace(finished, self.target)
+            except OSError as error:
+                raise XjmfaError(
+                    f"The finished file could not be renamed to {name}: {error.strerror}. Close "
+                    "any program or open result that uses it, check that you may replace it, and "
+                    "run it again: it resumes from the finished blocks."
+                ) from error
+            with suppress(OSError):  # not every system can flush a folder
+                _flush(self.target.parent, os.O_RDONLY)
+            with suppress(OSError):  # the save has succeeded, whatever is left behind
+                self.discard()
+        if refusal:
+            warn(
+                XjmfaWarning(
+                    f"{name} is saved, but could not be given the permissions of the file that it "
+                    f"replaces: {refusal}. Check who may read it."
+                )
+            )
+
+    def in_use(self) -> XjmfaError:
+        owner = ""
+        with suppress(OSError):
+            owner = f" ({self.owner.read_text('utf-8', 'replace')[:200]})"
+        return XjmfaError(
+            f"Another save is writing {str(self.target)!r}{owner}. Wait for it, or choose another "
+            "path. On a network share, a machine that has died can leave its lock behind: if you "
+            f"are sure of that, delete {str(self.lock)!r} and run this again to resume."
+        )
 
 
 def _flush(path: Path, flags: int) -> None:
@@ -101,30 +170,44 @@ def _flush(path: Path, flags: int) -> None:
 @contextmanager
 def staged(path: str | os.PathLike[str], overwrite: bool) -> Iterator[Staging]:
     """Sole use of the staging folder of ``path``. The lock ends with its process."""
-    from filelock import FileLock, Timeout
+    from filelock import FileLock
 
     staging = Staging(Path(os.path.realpath(os.path.expanduser(path))), overwrite)
-    lock = FileLock(staging.folder / "lock", timeout=0)
+    lock = FileLock(staging.lock, timeout=0)
+    try:
+        with uninterrupted():
+            _acquire(staging, lock)
+        staging.check_target()  # another save may have finished since the first look
+        yield staging
+    finally:
+        with uninterrupted():
+            if lock.is_locked:
+                _release(staging, lock)
+
+
+def _acquire(staging: Staging, lock: "BaseFileLock") -> None:
     try:
         staging.check_target()
         staging.folder.mkdir(exist_ok=True)
         lock.acquire()
-    except Timeout:
-        raise XjmfaError(
-            f"Another save is writing {str(staging.target)!r}. Wait for it, or choose another path."
-        ) from None
+    except TimeoutError:
+        raise staging.in_use() from None
     except OSError as error:
         reason = "a file is in the way" if error.errno == errno.EEXIST else error.strerror
         raise XjmfaError(f"Cannot write {str(staging.folder)!r}: {reason}.") from error
-    try:
-        staging.check_target()  # another save may have finished since the first look
-        yield staging
-    finally:
-        # While the lock is held, so that no other save can lock a file that is then removed.
+    since = time.strftime("%Y-%m-%d %H:%M UTC", time.gmtime())
+    with suppress(OSError):  # it serves only a message
+        owner = f"process {os.getpid()} on {socket.gethostname()!r}, since {since}"
+        staging.owner.write_text(owner, "utf-8")
+
+
+def _release(staging: Staging, lock: "BaseFileLock") -> None:
+    # While the lock is held, so that no other save can lock a file that is then removed.
+    with suppress(OSError):
+        staging.owner.unlink(missing_ok=True)
         if not staging.journal.exists():
-            with suppress(OSError):
-                staging.discard()
-                os.unlink(lock.lock_file)
-        lock.release()
-        with suppress(OSError):
-            staging.folder.rmdir()
+            staging.discard()
+            staging.lock.unlink()
+    lock.release()
+    with suppress(OSError):
+        staging.folder.rmdir()

@@ -1,14 +1,20 @@
-"""Filling a result in memory, on threads or on the active cluster."""
+"""Filling a result in memory, on threads or on the scheduler that the user has set."""
 
+from collections.abc import Hashable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
+import dask.array as da
+from dask.typing import Key
+
 from xjmfa._core.arrays import Arrays, renumber
+from xjmfa._core.threads import single_blas_thread
 from xjmfa._engine.block import fill_block, spans_of
 from xjmfa._engine.graph import lazy_variables
 from xjmfa._engine.job import Job
+from xjmfa._engine.plan import Block, plan_blocks
 from xjmfa._engine.progress import progress_bar
-from xjmfa._engine.scheduler import active_client, local_threads
+from xjmfa._engine.scheduler import local_threads, takes_plain_threads
 from xjmfa._engine.stream import stream_blocks
 from xjmfa._input.request import Request
 
@@ -17,10 +23,10 @@ LABEL = "Analysing"
 
 def fill(request: Request, job: Job, slices: list[list[slice]], out: Arrays) -> None:
     """Compute the blocks, cut as ``slices`` along (..., pair, window), into ``out``."""
-    if active_client() is None:
+    if takes_plain_threads():
         _fill_on_threads(request, job, slices, out)
     else:
-        _fill_on_cluster(request, job, slices, out)
+        _fill_by_graph(request, job, slices, out)
 
 
 def _fill_on_threads(request: Request, job: Job, slices: list[list[slice]], out: Arrays) -> None:
@@ -43,6 +49,7 @@ def _fill_on_threads(request: Request, job: Job, slices: list[list[slice]], out:
     threads = min(local_threads(), len(blocks))
     with (
         progress_bar(LABEL, len(blocks), request.arguments.progress) as advance,
+        single_blas_thread(),  # once for all the tasks
         ThreadPoolExecutor(threads) as pool,
     ):
         try:
@@ -52,16 +59,19 @@ def _fill_on_threads(request: Request, job: Job, slices: list[list[slice]], out:
             pool.shutdown(cancel_futures=True)
 
 
-def _fill_on_cluster(request: Request, job: Job, slices: list[list[slice]], out: Arrays) -> None:
-    variables = lazy_variables(request, job, slices)
-    regions = list(product(*slices))
-    indices = product(*(range(len(along)) for along in slices))
-    keys = [
-        {n: (v.name, *index, *[0] * (v.ndim - len(index))) for n, v in variables.items()}
-        for index in indices
+def _fill_by_graph(request: Request, job: Job, slices: list[list[slice]], out: Arrays) -> None:
+    arrays: dict[Hashable, da.Array] = dict(lazy_variables(request, job, slices).items())
+    places = [
+        {name: (*index, *[0] * (array.ndim - len(index))) for name, array in arrays.items()}
+        for index in product(*(range(len(along)) for along in slices))
     ]
-    with progress_bar(LABEL, len(keys), request.arguments.progress) as advance:
-        for number, block in stream_blocks(list(variables.values()), dict(enumerate(keys))):
-            for name, array in block.items():
-                out[name][regions[number]] = array
+    plan = plan_blocks(arrays, places)
+    regions = dict(zip(plan.sinks, product(*slices), strict=True))
+    with progress_bar(LABEL, len(places), request.arguments.progress) as advance:
+
+        def store(sink: Key, block: Block) -> None:
+            for name, array in out.items():
+                array[regions[sink]] = block[name]
             advance()
+
+        stream_blocks(plan, store)

@@ -24,6 +24,7 @@ from dask.typing import Key
 from xjmfa._core.arrays import Arrays, Floats, Ints, renumber
 from xjmfa._engine.block import Spans, fill_block, spans_of
 from xjmfa._engine.job import Job
+from xjmfa._engine.scheduler import check_version
 from xjmfa._input.intake import Intake, Stretch, join_stretches
 from xjmfa._input.request import Request
 from xjmfa._schema import dtype_of
@@ -67,7 +68,7 @@ def lazy_variables(request: Request, job: Job, slices: list[list[slice]]) -> dic
         for (k, wiring), (w, span) in product(enumerate(wirings), enumerate(spans)):
             key = (block_name, *cell, k, w)
             needed = [TaskRef((input_name, *cell, group, w)) for group in wiring.groups]
-            blocks[key] = Task(key, _compute_block, job, wiring, span, *needed)
+            blocks[key] = Task(key, _compute_block, __version__, job, wiring, span, *needed)
 
     graph = source.__dask_graph__()
     assert isinstance(graph, HighLevelGraph)
@@ -142,7 +143,10 @@ def _cut_input(
     return intake.accept(values, [*corner[:-1], begin]).between(start, stop)
 
 
-def _compute_block(job: Job, wiring: _Wiring, spans: Spans, *inputs: Stretch) -> Arrays:
+def _compute_block(
+    version: str, job: Job, wiring: _Wiring, spans: Spans, *inputs: Stretch
+) -> Arrays:
+    check_version(version)
     stretch = join_stretches(inputs)
     if len(wiring.rows) < stretch.values.shape[-2]:
         stretch = stretch.select((..., wiring.rows))

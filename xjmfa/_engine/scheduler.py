@@ -1,30 +1,68 @@
 """Where Dask's settings say that work should run."""
 
+import os
 import sys
+import threading
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 import dask
-from dask.base import get_scheduler
-from dask.local import get_sync
-from dask.system import CPU_COUNT
+
+from xjmfa._errors import XjmfaError
+from xjmfa._version import __version__
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
-def _scheduler() -> Any:
-    # Asking Dask imports distributed, which takes longer than most analyses.
+def _setting() -> object:
+    """Dask's ``scheduler`` setting: a name, a function, an executor, a Client or None."""
+    # Importing distributed takes longer than most analyses, and without it there is no cluster.
+    if (distributed := sys.modules.get("distributed")) is not None:
+        with suppress(ValueError):
+            distributed.get_worker()
+            return "sync"  # inside a user's task: waiting for other tasks could block every worker
+    setting = dask.config.get("scheduler", None)
+    return setting.lower() if isinstance(setting, str) else setting
+
+
+def active_client() -> "Client | None":
+    """The ``distributed.Client`` that Dask would use."""
     if (distributed := sys.modules.get("distributed")) is None:
-        return get_scheduler() if dask.config.get("scheduler", None) else None
-    with suppress(ValueError):
-        distributed.get_worker()
-        return get_sync  # inside a user's task: waiting for other tasks could block every worker
-    return get_scheduler()
+        return None
+    setting = _setting()
+    if setting in (None, "distributed", "dask.distributed"):
+        with suppress(ValueError):
+            return distributed.get_client()
+    owner = getattr(setting, "__self__", setting)  # the setting may be a Client's get()
+    return owner if isinstance(owner, distributed.Client) else None
 
 
-def active_client() -> Any:
-    """The ``distributed.Client`` that Dask would use, or None."""
-    owner = getattr(_scheduler(), "__self__", None)
-    return owner if hasattr(owner, "scheduler_info") else None
+def is_synchronous() -> bool:
+    return _setting() in ("sync", "synchronous", "single-threaded", dask.get)
+
+
+def takes_plain_threads() -> bool:
+    """Whether work in memory may run on threads of its own, with no graph."""
+    if active_client() is not None:
+        return False
+    # Another thread may be one of the user's executor, and would then wait for itself.
+    if is_synchronous() or threading.current_thread() is not threading.main_thread():
+        return True
+    return _setting() in (None, "threads", "threading") and not dask.config.get("pool", None)
 
 
 def local_threads() -> int:
-    return 1 if _scheduler() is get_sync else dask.config.get("num_workers", None) or CPU_COUNT
+    # Dask's own count heeds a container's limits, but is no promised part of its interface.
+    cores = getattr(sys.modules.get("dask.system"), "CPU_COUNT", None) or os.cpu_count() or 1
+    return 1 if is_synchronous() else dask.config.get("num_workers", None) or cores
+
+
+def check_version(expected: str) -> None:
+    """Runs in a task, so that it also covers a plain compute() and a worker that joins late."""
+    if expected != __version__:
+        raise XjmfaError(
+            f"A worker has xjmfa {__version__}, but this result is of xjmfa {expected}, "
+            "and their values may differ. Install the same version everywhere, and restart the "
+            "workers."
+        )

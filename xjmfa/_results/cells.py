@@ -9,10 +9,15 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 from dask.base import tokenize
+from dask.task_spec import Alias
+from dask.typing import Key
 
 from xjmfa._core.arrays import Array, Floats, Ints
+from xjmfa._engine.plan import with_layer
+from xjmfa._engine.scheduler import check_version
 from xjmfa._errors import XjmfaError
 from xjmfa._schema import attrs_of
+from xjmfa._version import __version__
 
 Variables = dict[Hashable, xr.Variable]
 
@@ -84,7 +89,9 @@ def in_one_step(
     forms, axes = function(blank), {dim: k for k, dim in enumerate(sizes)}
     whole = [dim for dim in sizes if dim not in along]
     arrays = [v.chunk({dim: -1 for dim in v.dims if dim in whole}) for v in variables.values()]
-    step = partial(_on_block, function, {name: v.dims for name, v in variables.items()})
+    step = partial(
+        _on_block, __version__, function, {name: v.dims for name, v in variables.items()}
+    )
     # No dimension is contracted here, since Dask would not fuse across that.
     blocks = da.blockwise(
         step,
@@ -93,6 +100,7 @@ def in_one_step(
         name=f"xjmfa-reduce-{tokenize(step, [v.data.name for v in arrays])}",
         meta=np.empty((0,) * len(axes), object),
     )
+    blocks = _with_one_user(blocks)
     return {
         name: xr.Variable(
             form.dims,
@@ -107,11 +115,28 @@ def in_one_step(
     }
 
 
+def _with_one_user(blocks: da.Array) -> da.Array:
+    """``blocks`` behind an alias, which is then their only user.
+
+    Dask's linear fusion starts from the outputs, and sets aside any task that several of them
+    use, before it has looked at what feeds that task. This way it sets aside the alias. A blockwise
+    step would not do, since it would be merged into ``blocks`` beforehand.
+    """
+    name = f"xjmfa-reduced-{tokenize(blocks.name)}"
+    aliases: dict[Key, Alias] = {
+        (name, *at): Alias((name, *at), (blocks.name, *at)) for at in np.ndindex(blocks.numblocks)
+    }
+    graph = with_layer(name, aliases, [blocks])
+    return da.Array(graph, name, blocks.chunks, meta=blocks)
+
+
 def _on_block(
+    version: str,
     function: Callable[[Variables], Variables],
     dims: Mapping[Hashable, tuple[Hashable, ...]],
     *arrays: Array,
 ) -> dict[Hashable, Array]:
+    check_version(version)
     block = {name: xr.Variable(dims[name], array) for name, array in zip(dims, arrays, strict=True)}
     return {name: variable.values for name, variable in function(block).items()}
 
