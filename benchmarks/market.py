@@ -1,16 +1,22 @@
 """Whole markets: building large lazy results, saving them, and what a pair and window costs.
 
-It needs about 12 GB in the temporary folder.
+Name the tables to run, or none for all: python market.py [build sizing save released cluster
+coupling grid]. "save" and "released" need about 12 GB in the temporary folder.
 """
 
+import subprocess
+import sys
+import tarfile
 import tempfile
 import time
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from functools import partial
+from io import BytesIO
 from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 from harness import (
     best_time,
     in_new_process,
@@ -23,7 +29,10 @@ from harness import (
     simulated_market,
 )
 
+import xjmfa
+
 YEAR = 261
+RELEASED = "f326d09"
 
 
 def thirty_stocks():
@@ -85,6 +94,114 @@ def save_table():
     print(f"\n{whole[0] / tenth[0]:.1f} x the pairs take {whole[1] / tenth[1]:.1f} x as long.")
 
 
+@contextmanager
+def released_package():
+    """New processes import the released package, which this unpacks from the repository."""
+    command = ["git", "-C", Path(__file__).parents[1], "archive", RELEASED, "xjmfa"]
+    archive = subprocess.run(command, capture_output=True, check=True).stdout
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(fileobj=BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+        sys.path.insert(0, folder)
+        try:
+            assert in_new_process(package_file).startswith(folder)
+            yield
+        finally:
+            sys.path.remove(folder)
+
+
+def package_file():
+    return xjmfa.__file__
+
+
+def released_table():
+    """Results now hold one more variable, so time is also given for each byte."""
+    rows = []
+    for name, cluster in {"threads": False, "a cluster of two processes": True}.items():
+        with released_package():
+            _, old_seconds, old_size, old_peak = in_new_process(save, 1, cluster)
+        _, seconds, size, peak = in_new_process(save, 1, cluster)
+        rows.append(
+            [
+                name,
+                f"{old_seconds:.1f} s to {seconds:.1f} s: {seconds / old_seconds:.2f}",
+                f"{old_size / 1e9:.2f} to {size / 1e9:.2f} GB: {size / old_size:.2f}",
+                f"{seconds / size / (old_seconds / old_size):.2f}",
+                f"{old_peak:.0f} to {peak:.0f} MB: {peak / old_peak:.2f}",
+            ]
+        )
+    header = ["Time (target 1.15)", "File", "Time a byte", "Peak memory (target 1.15)"]
+    print_table([f"Saving 30 stocks, {RELEASED} to now", *header], rows)
+
+
+def cluster_table():
+    """The two alternate, so that a slow spell of the machine does not hit just one."""
+    data = simulated_market(20, 30 * YEAR)
+    summary = data.jmfa.spectrum(window="10Y", keep="exponents", chunks="auto").jmfa.summary()
+    with tempfile.TemporaryDirectory() as folder, local_cluster():
+        run = partial(summary.jmfa.save, Path(folder, "summary.nc"), overwrite=True, progress=False)
+        run()  # the workers import the package
+        rounds = []
+        for _ in range(3):
+            with one_thread():
+                alone = best_time(run, 1)
+            rounds.append((alone, best_time(run, 1)))
+    alone, together = np.min(rounds, axis=0)
+    print_table(
+        ["A saved summary", "One core", "Two processes", "Speed-up (target 1.6)"],
+        [
+            [
+                "20 assets, 21 decades",
+                f"{alone:.2f} s",
+                f"{together:.2f} s",
+                f"{alone / together:.2f}",
+            ]
+        ],
+    )
+
+
+def save_coupling():
+    data = simulated_market(500, 30 * YEAR)
+    with tempfile.TemporaryDirectory() as folder:
+        began, cpu = time.perf_counter(), time.process_time()
+        result = data.jmfa.coupling(window="10Y", chunks="auto")
+        path = result.jmfa.save(Path(folder, "coupling.nc"), progress=False)
+        seconds, cpu = time.perf_counter() - began, time.process_time() - cpu
+        assert (result.sizes["pair"], result.sizes["window"]) == (124_750, 21)
+        return seconds, cpu, path.stat().st_size, peak_megabytes()
+
+
+def coupling_table():
+    seconds, cpu, size, peak = in_new_process(save_coupling)
+    figures = [f"{seconds:.1f} s", f"{cpu:.1f} s", f"{size / 1e6:.0f} MB", f"{peak:.0f} MB"]
+    print_table(
+        ["coupling(), built and saved", "Time", "Core time", "File", "Peak memory (target 2,000)"],
+        [["500 assets, 21 decades", *figures]],
+    )
+
+
+def write_grid(path):
+    values = np.random.default_rng(0).random((2, 3650, 100, 100))
+    xr.Dataset({n: (("time", "lat", "lon"), values[k]) for k, n in enumerate("xy")}).to_netcdf(path)
+
+
+def analyse_grid(source, saved):
+    with xr.open_dataset(source, chunks={"time": 30}) as grid:
+        result = grid.jmfa.spectrum(p=[0, 2], q=[0, 2], keep="exponents")
+        run = partial(result.jmfa.save, source.with_name("result.nc"), progress=False)
+        return best_time(run if saved else result.compute, 1), peak_megabytes()
+
+
+def grid_table():
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        in_new_process(write_grid, source := Path(folder, "grid.nc"))
+        for name, saved in {"compute()": False, "save()": True}.items():
+            seconds, peak = in_new_process(analyse_grid, source, saved)
+            rows.append([name, f"{seconds:.1f} s", f"{peak:.0f} MB"])
+    print_table(["100 x 100 cells, 3,650 days, chunked by month", "Time", "Peak memory"], rows)
+
+
 def sizing_table():
     data, rows = simulated_market(12, 10 * YEAR), []
     signed = data * np.random.default_rng(0).choice([-1, 1], data.sizes["time"])
@@ -110,8 +227,19 @@ def sizing_table():
     print_table(["One pair in one decade", "Time on one core", "Memory or disk"], rows)
 
 
+TABLES = {
+    "build": build_table,
+    "sizing": sizing_table,
+    "save": save_table,
+    "released": released_table,
+    "cluster": cluster_table,
+    "coupling": coupling_table,
+    "grid": grid_table,
+}
+
 if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= TABLES.keys():
+        sys.exit(f"The tables are: {', '.join(TABLES)}.")
     print_machine()
-    build_table()
-    sizing_table()
-    save_table()
+    for name in sys.argv[1:] or TABLES:
+        TABLES[name]()

@@ -1,0 +1,110 @@
+"""Saves that are killed or interrupted at random moments: python interruptions.py [TRIALS].
+
+Each save runs in a process forked from this one, over an older file, and reads its input lazily
+from netCDF, so that reads and writes contend for the library's lock. It needs Linux or macOS.
+"""
+
+import os
+import signal
+import sys
+import tempfile
+import time
+import warnings
+from collections import Counter
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from harness import print_machine, print_table, simulated_market
+
+import xjmfa
+
+OLD = b"the older file"
+HANG_SECONDS = 30
+OUTCOMES = ["before any block", "among the blocks", "after the rename"]
+FAULTS = ["hangs", "failures", "damaged files", "unequal resumes"]
+FORK = get_context("fork")
+
+
+def save(path, ready=None):
+    """In a child, which says through ``ready`` that the save begins."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Nothing changes between a save and its resume, so no finished block may be discarded.
+    if path.read_bytes() == OLD:
+        warnings.simplefilter("error", xjmfa.XjmfaWarning)
+    with xr.open_dataset(path.with_name("source.nc"), chunks={"time": 600}) as source:
+        result = source.jmfa.spectrum(window=600, step=200, chunks={"pair": 2, "window": 1})
+        try:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            if ready is not None:
+                ready.send(None)
+            result.jmfa.save(path, overwrite=True, progress=False)
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+        except KeyboardInterrupt:
+            source.load()  # as in a notebook: this hangs if the lock was left shut
+
+
+def run(path, sign=None, delay=0.0):
+    """The save's fault, if any, and its seconds."""
+    listening, ready = FORK.Pipe(duplex=False)
+    child = FORK.Process(target=save, args=(path, ready))
+    child.start()
+    listening.poll(HANG_SECONDS)
+    began = time.perf_counter()
+    if sign is not None:
+        time.sleep(delay)
+        os.kill(child.pid, sign)
+    child.join(HANG_SECONDS)
+    seconds = time.perf_counter() - began
+    if child.is_alive():
+        child.kill()
+        child.join()
+        return "hangs", seconds
+    expected = (0, -signal.SIGKILL) if sign == signal.SIGKILL else (0,)
+    return None if child.exitcode in expected else "failures", seconds
+
+
+def holds(path, expected):
+    try:
+        return xr.load_dataset(path).equals(expected)
+    except (OSError, ValueError):
+        return False
+
+
+def trial(path, expected, sign, delay):
+    """When the signal came, and what went wrong."""
+    path.write_bytes(OLD)
+    journal = Path(f"{path}.partial/journal")
+    notes = [run(path, sign, delay)[0]]
+    if path.read_bytes() == OLD:
+        notes.append(OUTCOMES[journal.exists()])
+    else:
+        notes += [OUTCOMES[2], None if holds(path, expected) else "damaged files"]
+    notes.append(run(path)[0])
+    whole = holds(path, expected) and not journal.parent.exists()
+    return [*notes, None if whole else "unequal resumes"]
+
+
+def main(trials):
+    rng, rows, faults = np.random.default_rng(0), [], 0
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "result.nc")
+        simulated_market(4, 1200).to_netcdf(path.with_name("source.nc"))
+        # Whatever a save imports is imported once, here. No thread may be running at a fork.
+        with xr.open_dataset(path.with_name("source.nc")) as source:
+            source.jmfa.spectrum(p=[1], q=[1]).jmfa.save(path)
+        seconds = min(run(path)[1] for _ in range(3))
+        expected = xr.load_dataset(path)
+        for sign in (signal.SIGKILL, signal.SIGINT):
+            delays = rng.uniform(0, 1.1 * seconds, trials)
+            counts = Counter(n for delay in delays for n in trial(path, expected, sign, delay))
+            rows.append([sign.name, trials, *(counts[name] for name in OUTCOMES + FAULTS)])
+            faults += sum(counts[name] for name in FAULTS)
+    print_table(["Signal", "Sent", *map(str.capitalize, OUTCOMES + FAULTS)], rows)
+    return bool(faults)
+
+
+if __name__ == "__main__":
+    print_machine()
+    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 100))
