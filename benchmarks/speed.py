@@ -10,7 +10,6 @@ import sys
 import time
 import warnings
 from functools import partial
-from importlib.util import find_spec
 
 import numpy as np
 import xarray as xr
@@ -174,15 +173,6 @@ def by_hand(x, y, scales, vectorised):
     return np.polyfit(np.log(scales), sums.reshape(len(scales), -1), 1)[0].reshape(sums.shape[1:])
 
 
-def wavelet_peer(x, y, grid):
-    from pymultifracs import wavelet_analysis
-    from pymultifracs.bivariate import bimfa
-
-    with warnings.catch_warnings(action="ignore"):
-        leaders = [wavelet_analysis(np.cumsum(v)).get_leaders(p_exp=np.inf) for v in (x, y)]
-        bimfa(*leaders, [(3, 9)], q1=grid, q2=grid)
-
-
 def alternatives_table():
     data, options = index_pair(), {"p": FINE, "q": FINE}
     x, y = (data[name].values for name in data)
@@ -206,12 +196,6 @@ def alternatives_table():
         compare(
             "NumPy vectorised over q, 201 x 201", best_time(partial(checked, True), 2), **options
         )
-        if find_spec("pymultifracs"):
-            grid = xjmfa.orders(-10, 10, 0.5)
-            theirs = best_time(partial(wavelet_peer, x, y, grid), 2)
-            compare("pymultifracs bimfa (wavelets), 41 x 41", theirs, p=grid, q=grid)
-        else:
-            print("\nFor pymultifracs, install the extra: pip install '.[peers]'")
     print_table(["Alternative", "Its time", "xjmfa", "Ratio"], rows)
 
 

@@ -71,7 +71,8 @@ def markets():
     day = np.datetime64("1987-10-19")
     crash = (least.window <= day) & (day <= least.window_end)
     yield "least alpha_x with and without 1987", f"{span(least[crash])}; {span(least[~crash])}"
-    for null in ("shuffle", "iaaft", "shift"):
+    yield "DJIA/NASDAQ: coupling", indices.jmfa.coupling().to_dataframe().iloc[0].to_dict()
+    for null in ("shuffle", "phase", "shift"):
         table = indices.jmfa.significance(null=null, n=999, seed=0).to_dataframe()
         for (*_, name), row in table.iterrows():
             verdict = f"{row.observed:.3f} against {row.null_mean:.3f}, p = {row.p_value:.3f}"
@@ -81,6 +82,16 @@ def markets():
     table = xr.DataArray(stocks.to_dataframe().corr(), dims=("x", "y"))
     link = xr.corr(table.sel(x=summary.series_x, y=summary.series_y), summary.rho_alpha)
     yield "30 stocks: rho_alpha with the volatility correlation", f"{link.item():.2f}"
+    decade = stocks.sel(time=slice("2006", "2015")).dropna("time", how="all").drop_vars("time")
+    decade = decade[[name for name in decade if decade[name].notnull().all()]]
+    order = np.random.default_rng(0).permutation(decade.sizes["time"])
+    for name, data in (("as they are", decade), ("shuffled", decade.isel(time=order))):
+        result = data.jmfa.coupling().assign(rho_mf=data.jmfa.spectrum(p=0, q=0).rho_mf)
+        medians = result[["lam2_x", "rho", "rho_mf"]].median()
+        rejected = f"p ≤ 0.05 in {(result.p_value <= 0.05).mean().item():.1%}"
+        given = f"rho given in {result.rho.notnull().mean().item():.1%}"
+        text = ", ".join(f"{n} {v.item():.4f}" for n, v in medians.items())
+        yield f"{result.sizes['pair']} pairs of stocks, {name}", f"{text}; {rejected}; {given}"
 
 
 if __name__ == "__main__":
