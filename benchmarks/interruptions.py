@@ -4,6 +4,7 @@ Each save runs in a process forked from this one, over an older file, and reads 
 from netCDF, so that reads and writes contend for the library's lock. It needs Linux or macOS.
 """
 
+import gc
 import os
 import signal
 import sys
@@ -16,10 +17,11 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
-from harness import print_machine, print_table, simulated_market
+from harness import one_thread, print_machine, print_table, simulated_market
 
 import xjmfa
 
+OPTIONS = {"scales": [8, 16, 32], "window": 300, "step": 27, "chunks": {"window": 1}}
 OLD = b"the older file"
 HANG_SECONDS = 30
 OUTCOMES = ["before any block", "among the blocks", "after the rename"]
@@ -33,8 +35,8 @@ def save(path, ready=None):
     # Nothing changes between a save and its resume, so no finished block may be discarded.
     if path.read_bytes() == OLD:
         warnings.simplefilter("error", xjmfa.XjmfaWarning)
-    with xr.open_dataset(path.with_name("source.nc"), chunks={"time": 600}) as source:
-        result = source.jmfa.spectrum(window=600, step=200, chunks={"pair": 2, "window": 1})
+    with xr.open_dataset(path.with_name("source.nc"), chunks={"time": 300}) as source:
+        result = source.jmfa.spectrum(**OPTIONS)[["tau", "log_chi", "c11", "status"]]
         try:
             signal.signal(signal.SIGINT, signal.default_int_handler)
             if ready is not None:
@@ -90,10 +92,13 @@ def main(trials):
     rng, rows, faults = np.random.default_rng(0), [], 0
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "result.nc")
-        simulated_market(4, 1200).to_netcdf(path.with_name("source.nc"))
+        simulated_market(2, 600).to_netcdf(path.with_name("source.nc"))
         # Whatever a save imports is imported once, here. No thread may be running at a fork.
         with xr.open_dataset(path.with_name("source.nc")) as source:
-            source.jmfa.spectrum(p=[1], q=[1]).jmfa.save(path)
+            lazy = source.chunk().jmfa.spectrum(**OPTIONS)
+            with one_thread():
+                lazy.jmfa.save(path)
+        gc.freeze()  # or each child would copy all of this process by collecting in it
         seconds = min(run(path)[1] for _ in range(3))
         expected = xr.load_dataset(path)
         for sign in (signal.SIGKILL, signal.SIGINT):

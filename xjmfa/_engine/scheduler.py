@@ -3,10 +3,13 @@
 import os
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import dask
+import dask.threaded
 
 from xjmfa._errors import XjmfaError
 from xjmfa._version import __version__
@@ -49,7 +52,28 @@ def takes_plain_threads() -> bool:
     # Another thread may be one of the user's executor, and would then wait for itself.
     if is_synchronous() or threading.current_thread() is not threading.main_thread():
         return True
+    return _is_default()
+
+
+def _is_default() -> bool:
     return _setting() in (None, "threads", "threading") and not dask.config.get("pool", None)
+
+
+def local_scheduler() -> object:
+    """What to give ``dask.compute`` as ``scheduler=``, from any thread."""
+    if _is_default():
+        return partial(dask.threaded.get, pool=_pool(os.getpid(), local_threads()))
+    return _setting() or dask.threaded.get
+
+
+@cache
+def _pool(process: int, threads: int) -> ThreadPoolExecutor:
+    """Dask would start new threads for each thread that calls it.
+
+    The C library keeps freed memory for the thread that used it, so the two passes of a save over
+    its input would then take twice the room. Threads do not outlive a fork, hence ``process``.
+    """
+    return ThreadPoolExecutor(threads, "xjmfa")
 
 
 def local_threads() -> int:

@@ -13,7 +13,6 @@ from threading import Thread
 from uuid import uuid4
 
 import dask
-import dask.threaded
 from dask.callbacks import Callback
 from dask.delayed import Delayed
 from dask.task_spec import List, Task, TaskRef
@@ -22,7 +21,7 @@ from dask.typing import Key
 from xjmfa._core.threads import single_blas_thread
 from xjmfa._engine.cluster import POLL_SECONDS, run_in_batches
 from xjmfa._engine.plan import Block, Plan, fuse_blocks
-from xjmfa._engine.scheduler import active_client, is_synchronous
+from xjmfa._engine.scheduler import active_client, is_synchronous, local_scheduler
 
 # Blocks with the consumer: one that it works on, and one that waits for it.
 HANDED_OVER = 2
@@ -49,8 +48,7 @@ def stream_blocks(plan: Plan, consume: Deliver) -> None:
         elif is_synchronous():
             _run_locally(plan, dask.get, consume, lambda: None)
         else:
-            scheduler = dask.config.get("scheduler", None) or dask.threaded.get
-            _relay(partial(_run_locally, plan, scheduler), consume, 0)
+            _relay(partial(_run_locally, plan, local_scheduler()), consume, 0)
 
 
 def _run_locally(
