@@ -228,7 +228,7 @@ class OnResults(Holder[Data]):
     ) -> Path:
         """Write the result to one netCDF4 file, block by block, and return its path.
 
-        A lazy result is computed on threads or on the active Dask cluster, in bounded memory.
+        A lazy result is computed by Dask's current scheduler or cluster, in bounded memory.
         ``path`` holds its old file or the complete new one at every moment. Work in progress is
         kept in the folder ``path + ".partial"``. :func:`xjmfa.open_result` opens the file.
 
@@ -240,7 +240,7 @@ class OnResults(Holder[Data]):
             Whether an existing file may be replaced.
         resume
             Whether to reuse the finished blocks of an interrupted save of the same data and
-            settings. Blocks of anything else are discarded.
+            settings. Blocks of anything else are discarded, with a warning that says why.
         dtype
             "float64", or "float32" for half the size and about 7 digits.
         compression
