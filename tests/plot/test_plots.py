@@ -13,6 +13,7 @@ from tests.samples import noise, quiet, ragged
 
 pytestmark = quiet
 GRID = {"p": [-4, -1, 0, 2, 4], "q": [-4, 0, 2, 4]}
+FIELDS = xjmfa.models.quadrant_cascade([0.1, 0.2, 0.3, 0.4], [0.3, 0.15, 0.35, 0.2], 6)
 NAMES = ["US$", r"_A$\bad{", "c"]
 
 
@@ -122,9 +123,9 @@ def test_joined_pairs_keep_their_own_window_ends_on_the_timeline(panel):
 
 def test_the_matrix_puts_x_in_rows(panel):
     one = panel.isel(window=0)
-    table = one.jmfa.plot.matrix("width_y").get_array()
-    ab, ac, bc = one.jmfa.summary().width_y.values
-    ba, ca, cb = one.jmfa.summary().width_x.values
+    table = one.jmfa.plot.matrix("c02").get_array()
+    ab, ac, bc = one.c02.values
+    ba, ca, cb = one.c20.values
     expected = [[np.nan, ab, ac], [ba, np.nan, bc], [ca, cb, np.nan]]
     np.testing.assert_array_equal(table.filled(np.nan), expected)
 
@@ -154,10 +155,15 @@ def test_one_order_curves():
         (lambda: noise(names="ab").jmfa.dcca(), 4),
         (lambda: noise(names="ab", signed=True).jmfa.dcca(q=[2, 3], covariance="signed"), 2),
         (lambda: xjmfa.models.lognormal_spectrum(0.05, 0.05, 0.5), 5),
+        (lambda: noise(names="ab").jmfa.dcca(q=[2]), 2),
+        (lambda: noise().jmfa.dcca(q=[1, 2]), 3),
+        (lambda: noise().jmfa.coupling(), 2),
+        (lambda: noise(names="abcdefg").jmfa.coupling(), 2),
+        (lambda: FIELDS.jmfa.spectrum(**GRID, dim=["row", "column"]), 6),
     ],
 )
 def test_every_kind_of_result_has_an_overview(result, panels):
-    figure = result().jmfa.plot.overview()
+    figure = result().jmfa.plot()
     assert sum(ax.get_title("left").startswith("(") for ax in figure.axes) == panels
 
 
@@ -183,6 +189,13 @@ def test_names_stay_text_and_no_global_state_changes(panel, cell):
         (lambda r: r.isel(pair=0, window=0).jmfa.plot.scaling("tau"), "several scales"),
         (lambda r: r.isel(pair=0, window=0).jmfa.plot.surface("c11"), "2 orders"),
         (lambda r: r.jmfa.plot.curves(), "one-order"),
+        (lambda r: r.jmfa.plot.map(), "two dimensions"),
+        (lambda r: r.isel(window=0).jmfa.plot.network("width_x"), "both series share"),
+        (lambda r: r.isel(pair=0, window=0).jmfa.plot(min_boxes="no"), "`min_boxes=`"),
+        (lambda r: r.isel(pair=0, window=0).jmfa.plot.scaling(orders=[]), "`orders=`"),
+        (lambda _: noise().jmfa.coupling().jmfa.plot.curves(), "Use overview"),
+        (lambda _: noise().jmfa.coupling().jmfa.plot.matrix(), "intermittent; 'lam_xy'"),
+        (lambda _: noise().jmfa.coupling().jmfa.plot.matrix("rho_mf"), "no 'rho_mf'"),
         (lambda r: r.tau.jmfa.plot.surface(), "whole result"),
         (
             lambda r: (
@@ -203,3 +216,52 @@ def test_importing_the_package_does_not_import_matplotlib():
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True).stdout.strip() == b"False"
     )
+
+
+def test_a_one_sided_test_has_a_band_that_is_open_on_its_other_side():
+    test = noise(names="ab").jmfa.significance(**GRID, n=9, seed=0)
+    ax = test.jmfa.plot.significance().axes
+    ends = [(bar.get_x(), bar.get_x() + bar.get_width()) for bar in ax.patches]
+    left, right = ax.get_xlim()
+    expected = [(left, 1.645)] * 2 + [(-1.645, right)] * 2 + [(-1.96, 1.96)]
+    np.testing.assert_allclose(ends, expected, atol=1e-3)
+
+
+def test_a_title_names_the_cell_the_order_the_scale_and_the_period():
+    data = noise(signed=True).expand_dims(lat=[-12.5, 40])
+    result = data.jmfa.dcca(q=[2, 4], periods={"calm": (None, "2000")})
+    ax = result.sel(lat=-12.5, scale=16).jmfa.plot.matrix("rho").axes
+    parts = "lat = \N{MINUS SIGN}12.5", "$q$ = 2", "$s$ = 16", "calm (2000-01-01 to 2000-12-31)"
+    assert all(part in ax.get_title() for part in parts)
+
+
+def test_no_legend_covers_a_panel():
+    figure = noise(names="ab").jmfa.dcca().jmfa.plot()
+    figure.draw_without_rendering()
+    legends = [ax.get_legend().get_window_extent() for ax in figure.axes if ax.get_legend()]
+    assert len(legends) == 3
+    assert not any(legend.overlaps(ax.bbox) for legend in legends for ax in figure.axes)
+
+
+def test_a_notebook_that_shows_the_figure_does_not_show_it_again(monkeypatch):
+    figure = noise().jmfa.coupling().jmfa.plot()
+    figure._repr_mimebundle_(include=None, exclude=None)
+    assert plt.get_fignums()
+    # The inline backend shows every figure that is still open at the end of a cell.
+    monkeypatch.setattr(mpl, "get_backend", lambda: "module://matplotlib_inline.backend_inline")
+    figure._repr_mimebundle_(include=None, exclude=None)
+    assert not plt.get_fignums()
+    assert "intermittency" in rendered_text(figure)
+
+
+def test_a_new_dimension_may_have_any_name(cell):
+    both = xr.concat([cell, cell], xr.Variable("component", ["xy", "x"]), data_vars="all")
+    with pytest.raises(xjmfa.XjmfaError, match="2 along 'component'"):
+        both.jmfa.plot.scaling()
+    parts = [noise(names="ab", seed=seed).jmfa.uniorder(q=[0, 2]) for seed in range(2)]
+    both = xr.concat(parts, xr.Variable("p", [1, 3]), data_vars="all")
+    lines = both.jmfa.plot.curves("tau")
+    assert [line.get_label() for line in lines] == ["$p$ = 1", "$p$ = 3"]
+    np.testing.assert_array_equal(lines[1].get_ydata(), parts[1].tau.sel(component="xy").squeeze())
+    with pytest.raises(xjmfa.XjmfaError, match="two-order"):
+        both.jmfa.plot.surface()

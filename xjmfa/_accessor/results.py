@@ -71,8 +71,8 @@ class OnResults(Holder[Data]):
         Parameters
         ----------
         *variables
-            Variables of the result or of its :meth:`summary`, in place of the main ones. Their
-            orders and scales become rows.
+            Variables of the result or of its :meth:`summary`, in place of the main ones and of
+            the dates. Their orders and scales become rows.
         digits
             Write the values as text with this many decimals, each with its interval in one column,
             as in "0.85 [0.79, 0.90]". By default they stay numbers.

@@ -1,5 +1,6 @@
 """The figures, axes, legends and colours that the plots share."""
 
+import textwrap
 from collections.abc import Sequence
 
 import matplotlib as mpl
@@ -51,7 +52,10 @@ def axes_for(
 
 def footnote(figure: Figure, *notes: str) -> None:
     if text := "  ".join(dict.fromkeys(filter(None, notes))):
-        figure.supxlabel(text, x=0.99, ha="right", fontsize="x-small", color="0.4")
+        width = int(19 * figure.get_figwidth())  # about as many characters as fit
+        figure.supxlabel(
+            textwrap.fill(text, width), x=0.99, ha="right", fontsize="x-small", color="0.4"
+        )
 
 
 def legend_beside(ax: Axes, handles: Sequence[Artist], heading: str | None = None) -> None:

@@ -8,21 +8,18 @@ from xjmfa._plot.canvas import has_zero_null
 from xjmfa._plot.choosing import has_limits, limits_of, narrow
 from xjmfa._plot.labels import interval_name
 from xjmfa._results.kinds import check_result, kind_of
-from xjmfa._results.matrix import SIDES, counterpart, to_matrix
+from xjmfa._results.matrix import SIDES, to_matrix
 
 # Of these, the least value is the strongest link.
 INVERTED = {"c11", "p_value", "p_adjusted", "rho_p_value"}
 
 
 def square_of(result: xr.Dataset, plot: str, variable: str) -> xr.Dataset:
-    """``variable`` and its limits on (series_x, series_y), loaded."""
+    """``variable`` with its limits and n_obs, on (series_x, series_y), loaded."""
     check_result(result, f"plot.{plot}()", *SIDES)
-    names = [variable, *(limits_of(variable) if has_limits(result, variable) else ())]
-    # An entry across the diagonal comes from the counterpart, so that is computed along with them.
-    held = narrow(result, plot, [variable], ["pair"], [*names, *map(counterpart, names)])
-    held.attrs.setdefault("analysis", kind_of(result))
-    square = xr.Dataset({name: to_matrix(held, name) for name in names}, attrs=held.attrs)
-    return square.transpose(*SIDES)
+    extras = [name for name in (*limits_of(variable), "n_obs") if name in result]
+    square = xr.Dataset({n: to_matrix(result, n) for n in (variable, *extras)}, attrs=result.attrs)
+    return narrow(square, plot, [variable], SIDES, extras).transpose(*SIDES)
 
 
 def distances(square: xr.Dataset, variable: str) -> Floats:
@@ -48,3 +45,16 @@ def doubt_note(shown: xr.Dataset, variable: str, look: str) -> str:
     return (
         f"{look}: the {interval_name(shown)} holds 0." if holds_zero(shown, variable).any() else ""
     )
+
+
+def square_notes(square: xr.Dataset, variable: str, look: str | None) -> list[str]:
+    """What a reader of the links should know. ``look`` is that of those whose interval holds 0."""
+    notes = [doubt_note(square, variable, look)] if look else []
+    if "n_obs" in square:
+        counts = square["n_obs"].values[square[variable].notnull().values]
+        if counts.max() > 1.25 * counts.min():  # then they may describe different years
+            notes.append(f"Pairs have {counts.min():,.0f} to {counts.max():,.0f} observations.")
+    clipped = kind_of(square) == "coupling" and variable == "rho"
+    if clipped and (count := np.count_nonzero(np.triu(square["rho"].values >= 1, 1))) > 1:
+        notes.append(f"{count:,} pairs tie at 1; the lower limit ranks them.")
+    return notes

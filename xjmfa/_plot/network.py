@@ -1,7 +1,6 @@
 """The minimum spanning tree of the series."""
 
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
@@ -13,9 +12,8 @@ from xjmfa._plot.arguments import Style
 from xjmfa._plot.canvas import axes_for, colour_scale
 from xjmfa._plot.choosing import Result, one_value
 from xjmfa._plot.labels import literal, symbol
-from xjmfa._plot.links import distances, doubt_note, holds_zero, square_of
+from xjmfa._plot.links import distances, holds_zero, square_notes, square_of
 from xjmfa._plot.surfaces import PLURALS
-from xjmfa._results.kinds import kind_of
 from xjmfa._results.matrix import counterpart
 
 MOST_NAMED = 120
@@ -40,8 +38,7 @@ def network(
     x, y = minimum_spanning_tree(lengths).nonzero()
     names, doubted = square["series_x"].values, holds_zero(square, variable)[x, y]
     side = float(np.clip(1.2 * np.sqrt(len(names)), 4, 12))
-    note = doubt_note(square, variable, "Dotted") if doubted.any() else ""
-    note = f"{note}  {tie_note(square, variable)}".strip()
+    note = "  ".join(square_notes(square, variable, "Dotted" if doubted.any() else None)).strip()
     ax, places = axes_for(ax, square, note, (side + 1.5, side)), _layout(len(names), x, y)
     strengths = np.fmax(values, values.T)[x, y]
     style = colour_scale(variable, values, {PLURALS.get(k, k): v for k, v in kwargs.items()})
@@ -66,12 +63,6 @@ def network(
     if colorbar:
         ax.figure.colorbar(links, ax=ax, label=symbol(variable, square), shrink=0.7)
     return links
-
-
-def tie_note(square: xr.Dataset, variable: str) -> str:
-    clipped = kind_of(square) == "coupling" and variable == "rho"
-    count = np.count_nonzero(np.triu(square["rho"].values >= 1, 1)) if clipped else 0
-    return f"{count:,} pairs tie at 1, and are ranked by their lower limits." if count > 1 else ""
 
 
 def _layout(count: int, x: Ints, y: Ints) -> Floats:

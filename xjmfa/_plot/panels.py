@@ -19,8 +19,8 @@ from xjmfa._plot.choosing import Result, has_limits, joint_part, narrow, one_val
 from xjmfa._plot.curves import curves
 from xjmfa._plot.intervals import intervals, intervals_of
 from xjmfa._plot.labels import has_periods, interval_name, period, symbol, title
-from xjmfa._plot.links import doubt_note, square_of
-from xjmfa._plot.network import network, tie_note
+from xjmfa._plot.links import doubt_note, square_notes, square_of
+from xjmfa._plot.network import network
 from xjmfa._plot.scaling import scaling
 from xjmfa._plot.significance import NAMES, NOTE, significance
 from xjmfa._plot.sparse import EFFECTIVE, sparse_note
@@ -115,6 +115,8 @@ def _of_one_order(result: xr.Dataset, min_boxes: float) -> Sheet:
         sums, exponents = ["fluctuation"], ["rho", "h", "f"]
     else:
         sums, exponents = ["log_chi", "mean_log", "entropy"], ["tau", "alpha", "f"]
+    if "rho" in result and "q" in result.coords and result["q"].size == 1:
+        exponents = ["rho"]  # one order makes no curve
     inner = ["q", "scale", *["component"] * has_components(result)]
     main = result["h" if "h" in result else "tau"]
     between = [dim for dim in main.dims if dim not in inner and main.sizes[dim] > 1]
@@ -166,15 +168,15 @@ def _of_cells(result: xr.Dataset) -> Sheet:
         names = ["lam2_x", "lam2_y"] * coupled + [name] * bool(result[name].notnull().any())
         panels = [Panel(symbol(n, result), partial(timeline, result, n)) for n in names]
         return Sheet(result, panels, (7.5, 2.7 if coupled else 4), columns=1)
-    notes: tuple[str, ...] = (doubt_note(result, name, "Dots"),)
     if "pair" not in dims:
+        notes: tuple[str, ...] = (doubt_note(result, name, "Dots"),)
         return Sheet(
             result, [Panel("", partial(grid_map, result, name, colorbar=True))], (7, 4), notes
         )
+    notes = tuple(square_notes(square_of(result, "overview", name), name, "Dots"))
     panels = [Panel("all pairs", partial(matrix, result, name, True, colorbar=True))]
     if name in ("rho", "lam_xy", "rho_mf"):
         panels.append(Panel("strongest links", partial(network, result, name, colorbar=False)))
-        notes += (tie_note(square_of(result, "overview", name), name),)
     return Sheet(result, panels, (6.4, 5.4), notes)
 
 

@@ -14,7 +14,7 @@ from xjmfa._plot.arguments import Style
 from xjmfa._plot.canvas import axes_for, colour_scale
 from xjmfa._plot.choosing import Result, limits_of, narrow, one_value
 from xjmfa._plot.labels import literal, symbol, with_minus
-from xjmfa._plot.links import distances, doubt_note, holds_zero, square_of
+from xjmfa._plot.links import distances, doubt_note, holds_zero, square_notes, square_of
 from xjmfa._wording import listing
 
 MOST_TICKS = 50
@@ -28,6 +28,7 @@ def matrix(
 ) -> QuadMesh:
     result, variable = one_value(data, "matrix", variable)
     square = square_of(result, "matrix", variable)
+    note = "  ".join(square_notes(square, variable, "Dots")).strip()
     xs, ys = (pd.unique(result[f"series_{side}"].values.ravel()) for side in "xy")
     if not set(xs) & set(ys):  # one group against another: most of the square would be empty
         square = square.sel(series_x=xs, series_y=ys)
@@ -37,7 +38,7 @@ def matrix(
     rows, columns = square[variable].shape
     side = np.clip(2.6 + 0.15 * columns, 4.4, 9)
     size = side + 1.2, max(side * min(rows / columns, 1.5), 2.6)
-    ax = axes_for(ax, square, doubt_note(square, variable, "Dots"), size)
+    ax = axes_for(ax, square, note, size)
     places = np.arange(columns) + 0.5, np.arange(rows) + 0.5
     mesh = _tiles(ax, places, square, variable, colorbar, kwargs)
     for axis, dim in ((ax.xaxis, "series_y"), (ax.yaxis, "series_x")):

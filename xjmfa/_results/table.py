@@ -183,7 +183,7 @@ def _labels(
 ) -> tuple[dict[str, xr.Variable], dict[str, xr.Variable]]:
     """The labels that tell the rows apart, and those that stand beside them.
 
-    The dates of a row stand beside it only if it is to be ``described``.
+    A row's dates and places stand beside it only if it is to be ``described``.
     """
     stacked = [dim for dim in dims if isinstance(cells.indexes.get(dim), pd.MultiIndex)]
     dims = [n for dim in dims for n in (cells.indexes[dim].names if dim in stacked else [dim])]
@@ -196,7 +196,8 @@ def _labels(
         if "window_end" not in labels:  # a field has no times
             del labels["window"]
     beside = [name for name in labels if name not in (*keys, *DATES)]
-    beside += [name for name in DATES if described and name in labels and name not in keys]
+    beside += [name for name in DATES if name in labels and name not in keys]
+    beside = beside if described else [name for name in beside if name == "scale_max"]
     keyed, others = (
         {_heading(result, name): _readable(result, name, labels[name]) for name in names}
         for names in (keys, beside)
