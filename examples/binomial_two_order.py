@@ -1,4 +1,7 @@
-"""The joint spectrum of two binomial measures, and its distance from the closed form."""
+"""Two binomial measures, with two orders
+
+Their joint spectrum, and its distance from the closed form.
+"""
 
 from pathlib import Path
 
@@ -14,7 +17,7 @@ for name in exact:
     )
     print(f"{name}: largest error {direct:.1e} directly, {by_differences:.1e} by legendre()")
 
-figure = result.jmfa.plot.overview()
+figure = result.jmfa.plot(min_boxes=0)  # a cascade without noise is exact at every order
 figure.suptitle("Binomial measures with weights 0.3 and 0.4")
 Path("figures").mkdir(exist_ok=True)
 figure.savefig("figures/binomial_two_order.png", dpi=150)

@@ -1,17 +1,18 @@
-"""Every pair in every decade, on a Dask cluster. Usage: cluster.py [SCHEDULER_ADDRESS]
+"""Every pair in every decade, on a Dask cluster
 
-Without an address, two local processes stand in for the cluster.
+The result goes to an archive, block by block. Run it as ``cluster.py SCHEDULER_ADDRESS``; without
+an address, two local processes stand in for the cluster.
 """
 
 import sys
+from pathlib import Path
 
 from distributed import Client
 
 import xjmfa
 
 if __name__ == "__main__":  # worker processes import this file
-    volatility = xjmfa.datasets.euro_rates().jmfa.volatility()
-    result = volatility.jmfa.spectrum(window="10Y", keep="exponents", chunks="auto")
+    result = xjmfa.datasets.euro_rates().jmfa.coupling(input="prices", window="10Y", chunks="auto")
 
     local = {
         "n_workers": 2,
@@ -24,4 +25,6 @@ if __name__ == "__main__":  # worker processes import this file
 
     # The archive is on this machine's disk, so it is read here, outside the cluster.
     with xjmfa.open_result("euro.nc") as archive:
-        print(archive.jmfa.summary().rho_mf.median("window").to_series().nlargest(5))
+        print(archive.rho.median("window").to_series().nlargest(5))
+        Path("figures").mkdir(exist_ok=True)
+        archive.jmfa.plot.timeline("rho")[0].figure.savefig("figures/cluster.png", dpi=150)

@@ -1,4 +1,7 @@
-"""Bivariate fBm is monofractal, so its distance from tau = p/2 + q/2 - 1 is the method's error."""
+"""What a monofractal looks like
+
+Bivariate fBm has tau = p/2 + q/2 - 1, so its distance from that is the method's error.
+"""
 
 from pathlib import Path
 

@@ -1,4 +1,8 @@
-"""Scaling range, surrogate test and intervals. Usage: is_it_real.py [PRICES.csv ...]"""
+"""Is it real?
+
+Four checks of a finding: whether the scaling is straight, how it changes with scale, and how it
+compares with two kinds of surrogates. Run it as ``is_it_real.py PRICES.csv ...``.
+"""
 
 import sys
 from pathlib import Path
@@ -9,20 +13,21 @@ import xjmfa
 
 files = sys.argv[1:]
 prices = xjmfa.read_series(*files) if files else xjmfa.datasets.euro_rates()[["GBP", "USD"]]
-volatility = prices[list(prices)[:2]].jmfa.volatility(invalid="drop")
+prices, settings = prices[list(prices)[:2]], {"input": "prices", "invalid": "drop"}
+print(prices.jmfa.coupling(**settings).jmfa.table(digits=3).T)
 
-result = volatility.jmfa.spectrum()
-print(result.jmfa.scaling_range().to_dataframe()[["scale_min", "scale_max"]])
-tests = {
-    null: volatility.jmfa.significance(null=null, n=99, seed=1)
-    for null in ("shuffle", "iaaft", "shift")
-}
-for null, test in tests.items():
-    print(null, test.to_dataframe()[["observed", "null_mean", "p_value"]].round(3), sep="\n")
+orders = xjmfa.orders(-4, 4, 0.5)  # few boxes carry the higher ones
+settings |= {"p": orders, "q": orders, "method": "dfa"}
+result = prices.jmfa.spectrum(**settings)
+print(result.jmfa.scaling_range().jmfa.table())
 
-figure, axes = plt.subplots(1, 3, figsize=(14, 3.8), layout="constrained")
-result.jmfa.plot.local_slopes(ax=axes[0])
-tests["shuffle"].jmfa.plot.significance(ax=axes[1])
-volatility.jmfa.bootstrap(window="10Y", p=[2], q=[2], seed=1).jmfa.plot.timeline("c11", ax=axes[2])
+figure = plt.figure(figsize=(12.5, 7.5), layout="constrained")
+upper, lower = (row.subplots(1, 2) for row in figure.subfigures(2))
+result.jmfa.plot.local_slopes(ax=upper[0])
+result.jmfa.plot.multiscale(ax=upper[1])
+for ax, null in zip(lower, ("shuffle", "phase"), strict=True):
+    test = prices.jmfa.significance(null=null, n=39, seed=1, **settings)
+    print(null, test.jmfa.table("observed", "null_mean", "p_value", digits=3), sep="\n")
+    test.jmfa.plot.significance(ax=ax)
 Path("figures").mkdir(exist_ok=True)
 figure.savefig("figures/is_it_real.png", dpi=150)

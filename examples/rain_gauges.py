@@ -1,6 +1,7 @@
-"""Daily rain at several stations. Usage: rain_gauges.py [STATIONS.nc]
+"""Daily rain at several stations
 
-The file holds ``pr`` on (location, time). Without one, two gauges are simulated.
+Rain has dry days and seasons, and both need care. Run it as ``rain_gauges.py STATIONS.nc``, with
+``pr`` on (location, time); without a file, two gauges are simulated.
 """
 
 import sys
@@ -19,18 +20,18 @@ else:
     rain = cascade.rename(x="coast", y="valley").to_dataarray("location").assign_coords(time=days)
     rain = rain.where(rain > 0.2, 0)  # dry days
 
-# Rain is a measure already. Dry spells leave small boxes empty, and negative orders would hang on
-# the gauge's threshold: so start at 16 days, and keep to orders from zero up.
+# A shared wet season would count as coupling, and dry spells leave small boxes empty.
+rain = rain.jmfa.deseasonalize("year", "divide")
+coupling = rain.jmfa.coupling(across="location", box=16)
+print(coupling.jmfa.table("lam2_x", "lam2_y", "rho", "p_value", digits=3).to_string())
+
+# Negative orders would hang on the gauge's threshold.
 grid, scales = xjmfa.orders(0, 6, 0.25), [16, 23, 32, 45, 64, 91, 128, 181]
-result = rain.jmfa.bootstrap(
-    across="location", window="10Y", step="5Y", p=grid, q=grid, scales=scales, seed=1
-)
-print(result.jmfa.summary().to_dataframe()[["c20", "c02", "c11", "rho_mf", "status"]].round(3))
+first = rain.isel(location=[0, 1]).jmfa.spectrum(across="location", p=grid, q=grid, scales=scales)
 
 figure, axes = plt.subplots(1, 3, figsize=(13, 3.8), layout="constrained")
-first = result.isel(pair=0).dropna("window", subset=["c11"]).isel(window=0)
-first.jmfa.plot.scaling(ax=axes[0])
-first.jmfa.plot.spectrum(ax=axes[1])
-result.jmfa.plot.timeline("c11", ax=axes[2])
+coupling.jmfa.plot.intervals("lam_xy", ax=axes[0])
+first.jmfa.plot.scaling(ax=axes[1])
+first.jmfa.plot.spectrum(ax=axes[2])
 Path("figures").mkdir(exist_ok=True)
 figure.savefig("figures/rain_gauges.png", dpi=150)

@@ -1,3 +1,4 @@
+import ast
 import runpy
 import subprocess
 import sys
@@ -30,7 +31,8 @@ def test_an_example_draws_its_figure(name, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "files"),
     [
-        ("market_pair", ["markets/djia_nasdaq_1971_2011.csv"]),
+        ("paper", ["markets/wti_daily.csv", "markets/djia_nasdaq_1971_2011.csv"]),
+        ("market", ["markets/dow30_1962_2015.csv"]),
         ("decade_windows", ["markets/wti_daily.csv", "markets/brent_daily.csv"]),
         ("rain_gauges", ["weather/ahccd_1950-2013.nc"]),
     ],
@@ -43,3 +45,14 @@ def test_the_cluster_example_writes_every_pair(tmp_path):
     subprocess.run([sys.executable, EXAMPLES / "cluster.py"], cwd=tmp_path, check=True)
     with xjmfa.open_result(tmp_path / "euro.nc") as result:
         assert (result.status == 0).sum() == 28 * 18
+    assert plt.imread(tmp_path / "figures" / "cluster.png").std() > 0.05
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
+def test_an_example_is_short_and_has_a_title_for_the_gallery(path):
+    source = path.read_text("utf-8")
+    title, gap, *description = ast.get_docstring(ast.parse(source)).splitlines()
+    assert len(title) < 60
+    assert not gap
+    assert description
+    assert len(source.splitlines()) < 40

@@ -1,0 +1,30 @@
+"""A whole market: its matrix and its network
+
+Whose calm and stormy spells come together, and whose returns move together; a dot marks a 90%
+interval that holds 0. Run it as ``market.py PRICES.csv ...``, or on eight bundled currencies.
+"""
+
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+
+import xjmfa
+
+prices = xjmfa.read_series(*sys.argv[1:]) if sys.argv[1:] else xjmfa.datasets.euro_rates()
+prices = prices.dropna("time")  # pairs can be compared only on the same days
+
+coupling = prices.jmfa.coupling(input="prices")
+# Where many pairs come near 1 their ranks, and so the links, are mostly chance: read the intervals.
+print(coupling.sortby(-coupling.rho_low.squeeze()).jmfa.table("rho", digits=2).head(10))
+monthly = prices.jmfa.dcca(input="prices", q=[2], scales=[10, 20, 40], level=0.9).sel(scale=20)
+
+figure, axes = plt.subplots(2, 2, figsize=(12.5, 10.5), layout="constrained")
+results = {"Coupling of volatility": coupling, "Correlation of returns over 20 days": monthly}
+for (left, right), (title, result) in zip(axes, results.items(), strict=True):
+    result.jmfa.plot.matrix("rho", cluster=True, ax=left)
+    result.jmfa.plot.network("rho", ax=right, colorbar=False)
+    left.set_title(title)
+    right.set_title("Its strongest links")
+Path("figures").mkdir(exist_ok=True)
+figure.savefig("figures/market.png", dpi=150)
