@@ -18,6 +18,8 @@ from xjmfa._input.labels import Labels
 from xjmfa._input.pairs import Pairing, SeriesNames, choose_pairs
 from xjmfa._wording import listing
 
+MANY_CHUNKS, MERGED_BYTES = 64, 2**24
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -85,6 +87,20 @@ def plain_array(variable: xr.Variable) -> Array | da.Array:
     if isinstance(data, pd.api.extensions.ExtensionArray):
         return data.to_numpy(np.float64, na_value=np.nan)
     return variable.to_numpy()
+
+
+def merge_small_chunks(array: da.Array, axis: int) -> da.Array:
+    """``array`` with fewer chunks along time, if it has very many small ones.
+
+    A lazy groupby leaves one for each month. Every later step would add a task for each of them,
+    and cutting them by cell would multiply those.
+    """
+    sizes = array.chunks[axis]
+    group = min(len(sizes), MERGED_BYTES // (8 * max(1, prod(array.chunksize))))
+    if len(sizes) <= MANY_CHUNKS or group < 2:
+        return array
+    merged = tuple(sum(sizes[k : k + group]) for k in range(0, len(sizes), group))
+    return array.rechunk({axis: merged})
 
 
 def as_dataset(data: xr.Dataset | xr.DataArray) -> xr.Dataset:
@@ -181,7 +197,10 @@ def _as_part(
 ) -> Array | da.Array:
     """The variable as (..., series, time), with a field flattened."""
     series = {across: variable.sizes[across]} if across in variable.dims else {object(): 1}
-    part = xr.Variable(variable.dims, plain_array(variable)).set_dims(sizes | series | along).data
+    array = plain_array(variable)
+    if isinstance(array, da.Array) and len(along) == 1:
+        array = merge_small_chunks(array, variable.get_axis_num(*along))
+    part = xr.Variable(variable.dims, array).set_dims(sizes | series | along).data
     if len(along) == 1:
         return part
     if isinstance(part, da.Array):
