@@ -102,7 +102,7 @@ def test_returns_and_measures_give_the_spectrum_of_the_volatility(run, kind):
 
 @pytest.mark.filterwarnings("default::UserWarning")
 def test_prices_taken_for_a_measure_get_a_warning(run):
-    assert "look like price levels" in run(*SMALL, "--input", "measure")
+    assert "looks like price levels" in run(*SMALL, "--input", "measure")
 
 
 def test_a_test_joins_the_archive_the_summary_and_the_figures(run, tmp_path):

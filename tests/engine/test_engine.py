@@ -232,7 +232,7 @@ def test_other_number_types_are_computed_in_float64(dtype):
 
 
 def test_price_levels_get_a_warning_and_measures_do_not():
-    with pytest.warns(xjmfa.XjmfaWarning, match="'USD', 'GBP' look like price levels"):
+    with pytest.warns(xjmfa.XjmfaWarning, match="'USD' looks like price levels. Likewise 'GBP'"):
         xjmfa.datasets.euro_rates().jmfa.spectrum("USD", "GBP", **SMALL)
     with warnings.catch_warnings(action="error"):
         result = xjmfa.models.lognormal_cascade(2**16, 0.01, 0.2, 0, seed=0).jmfa.spectrum(**SMALL)

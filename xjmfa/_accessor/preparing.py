@@ -2,20 +2,70 @@
 
 from __future__ import annotations  # keeps the signatures short in help()
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Literal
 
+import pandas as pd
 import xarray as xr
 
 from xjmfa._accessor.holder import Holder
 from xjmfa._input.arguments import Arguments, Input, Invalid
 from xjmfa._input.axis import Data
+from xjmfa._prepare.checks.check import check
+from xjmfa._prepare.checks.findings import as_table
 from xjmfa._prepare.returns import returns
 from xjmfa._prepare.seasons import deseasonalize
 from xjmfa._prepare.surrogates import surrogates
 
 
 class Preparing(Holder[Data]):
+    def check(
+        self,
+        *,
+        input: Input = "measure",
+        max_gap: int | str | None = None,
+        dim: Hashable | Sequence[Hashable] | None = None,
+        across: Hashable | None = None,
+    ) -> pd.DataFrame:
+        """What could mislead, in data or in a result, and what to do about it.
+
+        In data it finds a "calendar" that a pair does not share, a "long gap", a "stale run", a
+        "season", a "fill value", an "invalid price", and price "levels". In a result it finds
+        "no fit", "empty boxes", a spectrum that "opens upward", "mixed scales" and, for
+        :meth:`coupling`, "few observations"; it also lists what the analysis found in its data.
+
+        Analyses warn of the same, as far as it is in memory. This method also computes what is
+        lazy, a block at a time, so save a long result first and check the archive.
+
+        Parameters
+        ----------
+        input, max_gap, dim, across
+            For data, as they will be given to the analysis. See :meth:`spectrum`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``series``, ``problem``, ``detail`` and ``remedy``, with a row for each
+            series or pair and problem. It is empty if all is well.
+
+        See Also
+        --------
+        deseasonalize : The remedy for a season.
+
+        Examples
+        --------
+        >>> import xjmfa
+        >>> prices = xjmfa.datasets.euro_rates()[["USD", "GBP"]]
+        >>> prices.jmfa.check(input="prices").empty
+        True
+        >>> prices.jmfa.check()[["series", "problem"]]
+          series problem
+        0    USD  levels
+        1    GBP  levels
+        """
+        arguments = Arguments(input=input, max_gap=max_gap, dim=dim, across=across)
+        return as_table(check(self._data, arguments))
+
     def returns(
         self,
         *,

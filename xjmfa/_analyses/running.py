@@ -4,22 +4,22 @@ import xarray as xr
 
 from xjmfa._engine.job import Job
 from xjmfa._engine.run import check_memory, run
-from xjmfa._errors import XjmfaWarning, warn
+from xjmfa._errors import warn
 from xjmfa._input.request import Request
-from xjmfa._prepare.cautions import level_cautions, result_cautions
+from xjmfa._prepare.checks.data import request_findings
+from xjmfa._prepare.checks.findings import DATA_ATTR, as_record
+from xjmfa._prepare.checks.results import foreseen_findings, result_findings
 
 
 def analyse(request: Request, job: Job) -> xr.Dataset:
-    """The result of ``job``. In memory, it warns of what could mislead."""
+    """The result of ``job``. It warns of what could mislead, as far as that is in memory."""
     check_memory(request, job)
-    if request.lazy or request.stretch is None:
-        return run(request, job)
-    if request.intake.input != "prices" and request.panel.field is None:
-        values = request.stretch.values
-        series = {name: values[..., k, :] for k, name in enumerate(request.panel.names)}
-        for caution in level_cautions(series):
-            warn(XjmfaWarning(caution))
+    in_data = request_findings(request)
+    for finding in in_data:
+        warn(finding.warning())
     result = run(request, job)
-    for caution in result_cautions(result):
-        warn(XjmfaWarning(caution))
+    if in_data:
+        result.attrs[DATA_ATTR] = as_record(in_data)
+    for finding in foreseen_findings(request, result) if request.lazy else result_findings(result):
+        warn(finding.warning())
     return result

@@ -15,8 +15,7 @@ from xjmfa._cli.parsing import parse_length, parse_orders, parse_scales
 from xjmfa._cli.report import print_summary, summary_table, write_csv
 from xjmfa._cli.terminal import complain, say
 from xjmfa._errors import XjmfaError
-from xjmfa._input.axis import find_time
-from xjmfa._prepare.cautions import level_cautions, result_cautions
+from xjmfa._prepare.checks.results import result_findings
 from xjmfa._wording import label_text, listing
 
 Input = StrEnum("Input", ["prices", "returns", "measure"])
@@ -113,8 +112,8 @@ def analyze(
     with open_result(output) as saved:
         table = summary_table(saved)
         print_summary(table)
-        for caution in result_cautions(saved):
-            complain("Warning", caution)
+        for finding in result_findings(saved):
+            complain("Warning", finding.warning())
         say(f"Wrote {output}")
         if summary:
             write_csv(table, summary)
@@ -165,11 +164,6 @@ def _choose(
 def _convert(data: xr.Dataset, kind: str, invalid: str, signed: bool) -> xr.Dataset:
     if kind == "prices":
         data = data.jmfa.returns(invalid=str(invalid))
-    else:
-        dim = find_time(data, None)
-        series = {str(name): v.transpose(..., dim).values for name, v in data.items()}
-        for caution in level_cautions(series):
-            complain("Warning", caution)
     return data if signed or kind == "measure" else abs(data)
 
 

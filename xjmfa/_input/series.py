@@ -96,7 +96,7 @@ def merge_small_chunks(array: da.Array, axis: int) -> da.Array:
     and cutting them by cell would multiply those.
     """
     sizes = array.chunks[axis]
-    group = min(len(sizes), MERGED_BYTES // (8 * max(1, prod(array.chunksize))))
+    group = min(len(sizes), MERGED_BYTES // (8 * max(1, int(prod(array.chunksize)))))
     if len(sizes) <= MANY_CHUNKS or group < 2:
         return array
     merged = tuple(sum(sizes[k : k + group]) for k in range(0, len(sizes), group))

@@ -15,6 +15,7 @@ from xjmfa._input.axis import is_calendar
 from xjmfa._input.clock import DAY, seconds_from
 
 HOUR = 3600
+TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}  # in a second
 CYCLES = {"day": DAY, "week": 7 * DAY, "year": 365 * DAY}
 # The attribute of a time axis that names the zone which its dates had before they became UTC.
 ZONE_ATTR = "local_time_zone"
@@ -46,8 +47,11 @@ def zone_attrs(zone: tzinfo | str | None) -> dict[str, str]:
 
 
 def usual_step(seconds: Ints) -> int:
-    steps = np.diff(seconds)
-    return max(1, int(np.partition(steps, len(steps) // 2)[len(steps) // 2]))
+    """The median step, at least 1."""
+    steps = seconds[1:] - seconds[:-1]
+    least = steps.min()
+    regular = 2 * np.count_nonzero(steps == least) > len(steps)
+    return max(1, int(least if regular else np.sort(steps)[len(steps) // 2]))
 
 
 def local_seconds(index: pd.Index, zone: tzinfo | str | None) -> Ints:
@@ -61,7 +65,7 @@ def local_seconds(index: pd.Index, zone: tzinfo | str | None) -> Ints:
             raise XjmfaError(
                 f"`zone=` must name a time zone, such as 'America/New_York', not {zone!r}."
             ) from None
-    seconds = index.values.astype("datetime64[s]").astype(np.int64)
+    seconds = index.values.view(np.int64) // TICKS[index.unit]
     return seconds if zone is not None else _undo_summer_time(seconds)
 
 

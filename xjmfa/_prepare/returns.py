@@ -59,6 +59,8 @@ def returns(
             array = convert(array)
         attrs = {key: value for key, value in variable.attrs.items() if key not in PRICE_ATTRS}
         attrs |= {"long_name": LONG_NAMES[absolute], "units": "1"}
+        if max_gap is not None:
+            attrs["max_gap"] = max_gap
         converted[name] = xr.Variable((*others, dim), array, attrs).transpose(*variable.dims)
     if complaints:
         more = len(complaints) - MOST_NAMED

@@ -1,0 +1,246 @@
+"""Each problem is found, and its remedy brings back the value of clean data."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import xjmfa
+from tests.samples import no_computing, noise, pair, quiet
+from xjmfa import XjmfaWarning
+
+DAYS = pd.bdate_range("2000-01-03", periods=5000)
+
+
+def walks(seed=0, times=DAYS):
+    steps = 0.01 * np.random.default_rng(seed).normal(size=(2, len(times)))
+    return pair(*100 * np.exp(steps.cumsum(axis=1))).assign_coords(time=times)
+
+
+def problems(data, **arguments):
+    table = data.jmfa.check(**arguments)
+    return list(zip(table.series, table.problem, strict=True))
+
+
+def width(data, **arguments):
+    return data.jmfa.uniorder("x", "x", **arguments).jmfa.summary().width.values.flat[0]
+
+
+def test_clean_data_gives_an_empty_table():
+    table = xjmfa.datasets.euro_rates().jmfa.check(input="prices")
+    assert table.empty
+    assert list(table) == ["series", "problem", "detail", "remedy"]
+
+
+def test_djia_and_nasdaq_are_clean(real_data):
+    prices = xjmfa.read_series(real_data / "markets/djia_nasdaq_1971_2011.csv")
+    assert prices.jmfa.check(input="prices").empty
+    assert prices.jmfa.volatility().jmfa.spectrum().jmfa.check().empty
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_simulations_are_clean(seed):
+    cascade = xjmfa.models.lognormal_cascade(5000, 0.08, 0.03, 0.5, seed=seed)
+    memory = xjmfa.models.bivariate_fbm(5000, 0.95, 0.9, 0.3, seed=seed, increments=True)
+    assert not problems(cascade.assign_coords(time=DAYS))
+    assert not problems(memory.assign_coords(time=DAYS))
+    assert not problems(walks(seed), input="prices")
+
+
+def test_unequal_spans():
+    prices = walks()
+    prices["y"] = prices.x.where(prices.time.dt.weekday == 4)
+    assert problems(prices, input="prices") == [("y", "calendar")]
+    with pytest.warns(XjmfaWarning, match="100% of its steps.*`input='prices'`"):
+        prices.jmfa.returns().jmfa.dcca(q=[2], scales=[8, 16, 32])
+    np.testing.assert_allclose(prices.jmfa.dcca(q=[2], input="prices", scales=[8, 16, 32]).rho, 1)
+
+
+@pytest.mark.parametrize(("every", "expected"), [(15, [("y", "calendar")]), (25, [])])
+def test_a_few_holidays_are_no_finding(every, expected):
+    prices = walks()
+    prices["y"][::every] = np.nan
+    assert problems(prices.jmfa.volatility()) == expected
+    assert not problems(abs(np.log(prices).diff("time")).drop_attrs())
+
+
+def test_bars_stamped_in_two_zones():
+    local = pd.date_range("2010", periods=3000, tz="Europe/London").tz_convert(None)
+    x = walks(times=pd.date_range("2010", periods=3000)).x
+    prices = xr.merge([x, x.assign_coords(time=local).rename("y")], join="outer")
+    table = prices.jmfa.check(input="prices")
+    assert list(table.problem) == ["calendar"]
+    assert f"{(local.hour == 0).sum():,} of 3,000" in table.detail[0]
+    mended = eval(table.remedy[0].split("bars, ")[1].rstrip("."), {"data": prices})
+    np.testing.assert_array_equal(mended.y, x)
+
+
+@pytest.mark.parametrize("rows", ["blank", "absent"])
+def test_long_gap(rows):
+    clean = walks(1)
+    clean["x"] *= np.exp(0.001 * np.arange(5000))
+    prices = clean.where((clean.time < DAYS[2000]) | (clean.time >= DAYS[2500]))
+    prices = prices.dropna("time") if rows == "absent" else prices
+    table = prices.jmfa.check(input="prices")
+    assert list(table.problem) == ["long gap"] * 2
+    assert f"{DAYS[1999].date()} and {DAYS[2500].date()}" in table.detail[0]
+    assert "`max_gap='10D'`" in table.remedy[0]
+    assert ("x", "long gap") in problems(prices.jmfa.returns())
+    assert not problems(prices.jmfa.returns(max_gap="10D"))
+    with pytest.warns(XjmfaWarning, match="no value between"):
+        wrong = width(prices, input="prices")
+    scales = {"scales": [8, 16, 32, 64, 128, 256]}
+    right = width(clean.jmfa.volatility().drop_sel(time=DAYS[2000:2501]), **scales)
+    assert width(prices, input="prices", max_gap="10D", **scales) == pytest.approx(right)
+    assert wrong > right + 0.1
+
+
+@pytest.mark.parametrize("fill", ["linear", "rounded", "constant"])
+@quiet
+def test_stale_run(fill):
+    clean = walks(2)
+    holed = clean.copy(deep=True)
+    holed["x"][1000:1012] = np.nan
+    prices = holed.interpolate_na("time", use_coordinate=False)
+    if fill == "constant":
+        prices = holed.fillna(clean.isel(time=999, drop=True))
+    prices = prices.round(2) if fill == "rounded" else prices
+    assert problems(prices, input="prices") == [("x", "stale run")]
+    assert problems(prices.jmfa.volatility()) == [("x", "stale run")]
+    assert "from 2003-11-0" in prices.jmfa.check(input="prices").detail[0]
+    if fill == "linear":
+        widths = [width(data, input="prices", method="dfa") for data in (clean, holed, prices)]
+        # Closing the gap moves every later box, which alone changes a width by up to 0.07.
+        assert abs(widths[1] - widths[0]) < 0.07 < 0.3 < widths[2] - widths[0]
+
+
+def test_dry_spells_and_coarse_ticks_are_not_stale():
+    rng = np.random.default_rng(0)
+    wet = np.repeat(rng.random((2, 500)) < 0.5, 10, axis=1)
+    assert not problems(pair(*wet * rng.exponential(size=(2, 5000))))
+    assert not problems((walks() / 2).round(), input="prices")
+
+
+def test_intraday_season():
+    times = pd.date_range("2020", periods=48 * 100, freq="30min")
+    clean = noise(len(times), "xy").assign_coords(time=times)
+    data = clean * (1 + (clean.time.dt.hour - 12) ** 2 / 20)
+    table = data.jmfa.check()
+    assert list(table.problem) == ["season"] * 2
+    with pytest.warns(XjmfaWarning, match="cycle of a day"):
+        assert data.jmfa.spectrum().rho_mf > 0.5
+    mended = eval("data.jmfa." + table.remedy[0].split("with ")[1].rstrip("."))
+    assert abs(mended.jmfa.spectrum().rho_mf - clean.jmfa.spectrum().rho_mf) < 0.05
+
+
+@pytest.mark.parametrize("calendar", ["standard", "360_day"])
+@pytest.mark.parametrize(("freq", "a_year"), [("D", 365), ("MS", 12)])
+def test_yearly_season_in_a_grid(calendar, freq, a_year):
+    times = xr.date_range("1990", periods=12 * a_year, freq=freq, calendar=calendar)
+    values = np.random.default_rng(0).normal(size=(len(times), 3))
+    heat = xr.DataArray(values, {"time": times, "lat": [0, 30, 60]}, name="heat")
+    heat += 280 + heat.lat / 5 * np.cos(2 * np.pi * heat.time.dt.dayofyear / 365)
+    table = heat.jmfa.check().query("problem == 'season'")
+    assert len(table) == 1
+    assert "lat '30' (so in 2 of the 3 cells" in table.detail.item()
+    assert "deseasonalize('year', 'subtract')" in table.remedy.item()
+    assert not problems(heat.jmfa.deseasonalize("year", "subtract"))
+
+
+def test_fill_values_in_series_and_in_fields():
+    data = noise(1024, "xy") + 1
+    data["y"][300:320] = 999.9
+    table = data.jmfa.check()
+    assert problems(data) == [("y", "fill value")]
+    assert "999.9 (20 in all), first at 2000-10-27" in table.detail[0]
+    assert not problems(data.where(data != 999.9))
+    field = xr.DataArray(data.y.values.reshape(32, 32), dims=["row", "column"], name="soil")
+    assert "row 9, column 12" in field.jmfa.check(dim=["row", "column"]).detail.item()
+    assert not problems(field.cumsum("column").clip(max=40), dim=["row", "column"])
+
+
+def test_an_invalid_price_is_a_finding_and_no_error():
+    prices = walks()
+    prices["x"][7] = -3
+    assert problems(prices, input="prices") == [("x", "invalid price")]
+
+
+def test_prices_are_levels_and_a_river_is_not():
+    assert problems(walks()) == [("x", "levels"), ("y", "levels")]
+    rng = np.random.default_rng(0)
+    storms = rng.exponential(size=5000) * (rng.random(5000) < 0.05)
+    flow = 0.1 + np.convolve(storms, 0.97 ** np.arange(300))[300:5000]
+    assert np.abs(np.diff(flow)).mean() < 0.2 * np.abs(flow - flow.mean()).mean()
+    assert not problems(xr.DataArray(flow))
+
+
+def test_a_thousand_series_give_one_short_warning():
+    prices = 100 + np.random.default_rng(0).normal(size=(1000, 600)).cumsum(axis=1) / 10
+    with pytest.warns(XjmfaWarning, match="and 9[0-9]{2} more") as caught:
+        xr.DataArray(prices, dims=["k", "time"]).jmfa.spectrum(0, across="k", chunks="auto")
+    assert len(caught) == 1
+    assert len(str(caught[0].message)) < 300
+
+
+def test_lazy_data_gives_the_same_table():
+    prices = xr.concat([walks(k) for k in range(4)], "site")
+    prices["x"][2, 100:400] = prices["y"][3, ::3] = np.nan
+    table = prices.jmfa.check(input="prices")
+    assert set(table.problem) == {"long gap", "calendar"}
+    pd.testing.assert_frame_equal(prices.chunk(site=1, time=999).jmfa.check(input="prices"), table)
+
+
+@quiet
+@pytest.mark.parametrize("chunks", [None, "auto"])
+def test_results_without_a_fit_or_with_empty_boxes(chunks):
+    data = noise(names="abc").assign(dead=lambda data: 0 * data.a)
+    data["c"][100:120] = 0
+    result = data.jmfa.spectrum("a", chunks=chunks)
+    assert problems(result) == [("a vs dead", "no fit"), ("a vs c", "empty boxes")]
+    assert not problems(result.isel(pair=0, window=0))
+    assert problems(result.isel(pair=1, window=0)) == [("a vs c", "empty boxes")]
+    assert not problems(data.jmfa.spectrum("a", "c", scales=[25, 32, 50, 64], chunks=chunks))
+
+
+def test_a_spectrum_that_opens_upward():
+    data = walks().jmfa.returns()
+    with pytest.warns(XjmfaWarning, match="opens upward"):
+        result = data.jmfa.spectrum(method="dfa", scales=[100, 126, 159, 200])
+    assert problems(result) == [("x vs y", "opens upward")]
+    assert data.jmfa.spectrum(method="dfa").f.max() < 1.05
+
+
+def test_mixed_scales():
+    data = noise(4000)
+    for name in "ab":
+        data[name][:3000] = np.nan
+    with pytest.warns(XjmfaWarning, match="up to 203, but alone up to 102"):
+        data.jmfa.spectrum()
+    alone = data[["a", "b"]].dropna("time").jmfa.spectrum()
+    assert data.jmfa.spectrum(scales=alone.scale).rho_mf[0] == pytest.approx(alone.rho_mf.item())
+
+
+def test_the_rules_of_coupling():
+    data = noise(3000)
+    with pytest.warns(XjmfaWarning, match="500 observations at window '2000-01-01'"):
+        data.jmfa.coupling(window=500, step=500)
+    with no_computing(), pytest.warns(XjmfaWarning, match="at most 500 observations"):
+        data.chunk().jmfa.coupling(window=500)
+    data["b"] = data.b.where(np.arange(3000) % 100 > 6, 0)
+    data["c"] *= 0
+    with warnings.catch_warnings(action="ignore"):
+        table = data.jmfa.coupling("a").jmfa.check().set_index("problem")
+    assert "constant or mostly zero" in table.detail["no fit"]
+    assert "4.0% empty" in table.detail["empty boxes"]
+    assert "`box=`" in table.remedy["empty boxes"]
+    assert not problems(data.jmfa.coupling("a", "b", box=8))
+
+
+@quiet
+def test_an_archive_keeps_what_was_found(tmp_path):
+    data = walks().assign(dead=lambda data: 0 * data.x)
+    path = data.jmfa.uniorder("x", chunks="auto").jmfa.save(tmp_path / "a.nc")
+    with xjmfa.open_result(path) as saved:
+        assert {("x", "levels"), ("y", "levels"), ("x vs dead", "no fit")} <= set(problems(saved))
