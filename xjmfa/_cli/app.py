@@ -9,7 +9,7 @@ import typer
 from xjmfa._cli.analyze import analyze
 from xjmfa._cli.demo import demo
 from xjmfa._cli.figures import plot
-from xjmfa._cli.reading import inspect
+from xjmfa._cli.inspection import inspect
 from xjmfa._cli.terminal import complain
 from xjmfa._errors import XjmfaError
 from xjmfa._version import __version__

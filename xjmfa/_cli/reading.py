@@ -1,22 +1,18 @@
-"""``xjmfa inspect``, the options with which files are read, and what stops an analysis of them."""
+"""The options with which files are read, and what stops an analysis of them."""
 
 import warnings
 from pathlib import Path
 from typing import Annotated
 
-import numpy as np
 import xarray as xr
 from typer import Argument, Option
 
-from xjmfa._cli.terminal import complain, print_table
+from xjmfa._cli.terminal import complain
 from xjmfa._core.fills import fill_values
 from xjmfa._errors import XjmfaError
-from xjmfa._input.axis import find_time
-from xjmfa._input.series import series_names
 from xjmfa._tables import read_series
 from xjmfa._tables.joining import UnequalRowsWarning
 from xjmfa._tables.missing import describe_fills
-from xjmfa._wording import label_text
 
 Files = Annotated[list[Path], Argument(help="Text, Excel, netCDF, Parquet or Stata files.")]
 Column = Annotated[str | None, Option(help="The column to read, such as Open.")]
@@ -100,46 +96,3 @@ def _marks(missing: Missing, decimal: Decimal) -> list[str]:
             value = value.replace(",", "." if decimal == "," else ",")
         marks += _split([value])
     return marks
-
-
-def inspect(
-    files: Files,
-    column: Column = None,
-    time: Time = None,
-    dayfirst: Dayfirst = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    missing: Missing = None,
-) -> None:
-    """Show what is read from files: series, column, dates, count and gaps.
-
-    Gaps are the times between a series' first and last value at which it has none.
-    """
-    data = read(files, column, time, dayfirst, decimal, sheet, encoding, missing)
-    dim = find_time(data, None)
-    times, rows = data.get_index(dim).values, []
-    for name in series_names(data, dim):
-        variable = data[name].transpose(..., dim)
-        source = [str(variable.attrs.get(key, "")) for key in ("source_file", "source_column")]
-        for cell in np.ndindex(variable.shape[:-1]):
-            where = [
-                label_text(data[d].values[i]) for d, i in zip(variable.dims, cell, strict=False)
-            ]
-            label = f"{name} ({', '.join(where)})" if where else str(name)
-            rows.append([label, *source, *_extent(variable.values[cell], times)])
-    header = ["series", "file", "column", "from", "to", "count", "gaps", "first", "last"]
-    print_table(header, rows, n_text=5)
-
-
-def _extent(values: np.ndarray, times: np.ndarray) -> list[str]:
-    present = np.flatnonzero(~np.isnan(values))
-    if not present.size:
-        return ["", "", "0", "", "", ""]
-    first, last = present[[0, -1]]
-    return [
-        *(label_text(times[k]) for k in (first, last)),
-        f"{present.size:,}",
-        f"{last - first + 1 - present.size:,}",
-        *(f"{values[k]:.8g}" for k in (first, last)),
-    ]

@@ -13,14 +13,21 @@ from xjmfa._errors import Argument, command_line_parts, split_arguments
 from xjmfa._wording import printable
 
 # The arguments whose flags are not simply their names.
-FLAGS = {"n": "draws", "periods": "period", "drivers": "driver", "statistics": "statistic"}
+FLAGS = {
+    "n": "draws",
+    "null": "test",
+    "pairs": "pair",
+    "periods": "period",
+    "drivers": "driver",
+    "statistics": "statistic",
+}
 
 
 def _flag(argument: Argument) -> str:
     name, value = FLAGS.get(argument.name, argument.name).replace("_", "-"), argument.value
     if value == "False":
         return f"--no-{name}"
-    if re.fullmatch(r"""(['"])[\w.-]+\1""", value):
+    if re.fullmatch(r"""(['"])[\w.:-]+\1""", value):
         value = value[1:-1]
     return f"--{name}" if value in ("", "True") else f"--{name} {value}"
 
