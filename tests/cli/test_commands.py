@@ -6,40 +6,20 @@ import pytest
 import xarray as xr
 
 import xjmfa
-from tests.samples import assert_close, noise
+from tests.cli.conftest import ANALYZE, GRID, PRICES, SMALL
+from tests.samples import assert_close
 from xjmfa._archive.staging import Staging
-from xjmfa._cli.app import main
 from xjmfa._cli.terminal import with_flags
 from xjmfa._engine import graph
-
-PRICES = np.exp(noise(800, signed=True).cumsum("time") / 100).assign_coords(time=noise(800).time)
-ANALYZE = ["analyze", "prices.csv", "-o", "out.nc"]
-SMALL = [*ANALYZE, "--orders=-2:2:2"]
-GRID = {"p": [-2, 0, 2], "q": [-2, 0, 2]}
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Run a command beside prices.csv, check its exit code, and return what it printed."""
-    monkeypatch.chdir(tmp_path)
-    PRICES.to_dataframe().to_csv("prices.csv")
-
-    def run(*arguments, code=0):
-        with pytest.raises(SystemExit) as caught:
-            main([str(argument) for argument in arguments])
-        printed = "".join(capsys.readouterr())
-        assert caught.value.code == code, printed
-        return printed
-
-    return run
 
 
 def test_the_demo_writes_an_archive_a_figure_and_a_table(run, tmp_path):
     printed = run("demo")
     assert all(
-        text in printed for text in ("100%", "rho_mf", "CAD vs AUD", "European Central Bank")
+        text in printed for text in ("100%", "90% interval", "same-day", "European Central Bank")
     )
     assert (tmp_path / "xjmfa-demo/euro.png").stat().st_size > 50_000
+    assert (tmp_path / "xjmfa-demo/euro.nc").stat().st_size < 5e6
     with xjmfa.open_result("xjmfa-demo/euro.nc") as result:
         assert (result.sizes["pair"], result.sizes["window"]) == (28, 18)
 
@@ -107,7 +87,7 @@ def test_prices_taken_for_a_measure_get_a_warning(run):
 
 def test_a_test_joins_the_archive_the_summary_and_the_figures(run, tmp_path):
     flags = ["--x", "a", "--y", "b", "--window", "600", "--step", "150", "--draws", "9"]
-    assert "p(c11)" in run(
+    assert "c11 rejects" in run(
         *SMALL, *flags, "--test", "shuffle", "--summary", "s.csv", "--figures", "f"
     )
     expected = PRICES.jmfa.volatility().jmfa.significance(
@@ -197,6 +177,27 @@ def test_plot_draws_the_chosen_pair_and_window(run, tmp_path, analysis, kinds):
         ("--summary nowhere/s.csv", "folder that exists"),
         ("--figures prices.csv/f", "a file is in the way"),
         ("--workers 2 --scheduler x", "not both"),
+        ("--analysis coupling --scales 8:64", "coupling takes no --scales"),
+        ("--covariance signed", "belongs to dcca"),
+        ("--method dfa --box 8", "under --method pf"),
+        ("--box 0", "--box must be"),
+        ("--driver c", "--driver belongs to --method dfa"),
+        ("--no-demean", "--no-demean belongs to --method dma"),
+        ("--statistic c11", "--statistic needs --test"),
+        ("--test phase --statistic c11", "--test phase cannot test 'c11'"),
+        ("--test shuffle --draws all", "--draws all takes every offset"),
+        ("--draws many", "whole number or all"),
+        ("--period 2000", "NAME=START:END"),
+        ("--period a=1990:1991", "is empty"),
+        ("--period 2000: --window 1Y", "--period stands in place of --window"),
+        ("--start 2030", "leave nothing"),
+        ("--end soon", "--end takes times like"),
+        ("--deseasonalize week:add", ":subtract or :divide"),
+        ("--input returns --max-gap 5", "needs --input prices"),
+        ("--pair a", "two names"),
+        ("--chunks 5", "pair=100"),
+        ("--dim y --dim x", "read from netCDF"),
+        ("-o out.xlsx", "would hold netCDF"),
         ("missing.csv", "missing.csv"),
     ],
 )

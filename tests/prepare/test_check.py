@@ -1,5 +1,6 @@
 """Each problem is found, and its remedy brings back the value of clean data."""
 
+import json
 import warnings
 
 import numpy as np
@@ -226,7 +227,7 @@ def test_the_rules_of_coupling():
     data = noise(3000)
     with pytest.warns(XjmfaWarning, match="500 observations at window '2000-01-01'"):
         data.jmfa.coupling(window=500, step=500)
-    with no_computing(), pytest.warns(XjmfaWarning, match="at most 500 observations"):
+    with no_computing(), pytest.warns(XjmfaWarning, match="only 500 observations"):
         data.chunk().jmfa.coupling(window=500)
     data["b"] = data.b.where(np.arange(3000) % 100 > 6, 0)
     data["c"] *= 0
@@ -239,8 +240,15 @@ def test_the_rules_of_coupling():
 
 
 @quiet
-def test_an_archive_keeps_what_was_found(tmp_path):
+@pytest.mark.parametrize("compression", [None, "zlib"])
+def test_an_archive_keeps_what_was_found(tmp_path, compression):
     data = walks().assign(dead=lambda data: 0 * data.x)
-    path = data.jmfa.uniorder("x", chunks="auto").jmfa.save(tmp_path / "a.nc")
+    path = data.jmfa.uniorder("x", chunks="auto").jmfa.save(
+        tmp_path / "a.nc", compression=compression
+    )
     with xjmfa.open_result(path) as saved:
+        recorded = [entry["problem"] for entry in json.loads(saved.attrs["result_findings"])]
+        assert recorded == ["no fit"]
+        clean = saved.isel(pair=0).jmfa.save(tmp_path / "b.nc")
+        assert "result_findings" not in xr.load_dataset(clean).attrs
         assert {("x", "levels"), ("y", "levels"), ("x vs dead", "no fit")} <= set(problems(saved))

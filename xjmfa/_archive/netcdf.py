@@ -126,6 +126,11 @@ def lay_out(
             file.delncattr("coordinates")  # xarray's own way to name them, which CF lacks
 
 
+def add_attrs(path: Path, attrs: Mapping[str, str]) -> None:
+    with opened(path, "a") as file, _locked():
+        file.setncatts(attrs)
+
+
 def _create(
     file: Any, name: str, variable: xr.Variable, compressed: bool, coords: list[str]
 ) -> None:

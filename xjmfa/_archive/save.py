@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 
 from xjmfa._archive import netcdf
 from xjmfa._archive.blocks import Blocks, compute_given, cut_into_blocks
+from xjmfa._archive.findings import findings_attrs
 from xjmfa._archive.fingerprint import Fingerprint, fingerprint
 from xjmfa._archive.interrupts import uninterrupted
 from xjmfa._archive.staging import Staging, staged
@@ -18,6 +19,7 @@ from xjmfa._arguments import check_choice
 from xjmfa._engine.plan import Block
 from xjmfa._engine.progress import progress_bar
 from xjmfa._errors import XjmfaError, XjmfaWarning, warn
+from xjmfa._prepare.checks.findings import RESULT_ATTR
 from xjmfa._results.kinds import check_result
 from xjmfa._schema import LONG_NAMES, is_portable
 from xjmfa._wording import listing
@@ -46,6 +48,7 @@ def save(
     with staged(path, overwrite) as staging:
         size = sum(variable.nbytes for variable in stored.values())
         labels = result.drop_vars(numeric)
+        labels.attrs = {key: value for key, value in labels.attrs.items() if key != RESULT_ATTR}
         total = (size + 4 * labels.nbytes) * (2 if compression else 1)
         staging.check_room(
             total - (staging.blocks.stat().st_size if staging.blocks.exists() else 0)
@@ -66,11 +69,12 @@ def save(
         _write_blocks(staging, blocks, finished, token, progress)
         rest = {n: _computed(staging, v, lazy) for n, v in numeric.items() if n not in lazy}
         _write_rest(staging, rest)
-        # All the values are now in staging.blocks. A compressed copy takes its attributes from
-        # labels, and not from that file.
-        if compression:
-            with staging.writing():
-                _compress(staging, labels, stored, progress)
+        with staging.writing():
+            findings = findings_attrs(staging.blocks, labels, stored)
+            if compression:
+                _compress(staging, labels.assign_attrs(findings), stored, progress)
+            elif findings:
+                netcdf.add_attrs(staging.blocks, findings)
         staging.publish(staging.compressed if compression else staging.blocks)
     return staging.target
 

@@ -169,7 +169,7 @@ def _explain(names: list[str], tested: bool, rolling: bool) -> None:
     if coupled:
         say("rho is the correlation of the two cascades, and needs both to be intermittent (lam2).")
     if "rho_mf" in names:
-        say("rho_mf and the c's mix in same-day noise: they stay high when time is shuffled.")
+        say("rho_mf and the c's mix in same-day noise, which survives a shuffle of time.")
     if "h2" in names:
         say("h2 is h at q = 2, which is 0.5 for noise; h_spread is its range over q > 0.")
     if (coupled or tested) and rolling:

@@ -17,6 +17,8 @@ from xjmfa.methods._choice import BY_NAME
 
 Spot = tuple[int, ...]
 
+# Of each, the rules need only its greatest value in each cell.
+CHECKED = ("status", "n_obs", "n_empty", "f")
 MOST_CASES = 200
 COUPLING_OBSERVATIONS, COUPLING_EMPTY = 1000, 0.01
 # How far f may pass the dimension, its greatest value in theory. Noise alone takes it that far on
@@ -90,7 +92,7 @@ def result_findings(result: xr.Dataset) -> list[Finding]:
     dims = result.variables["status"].dims
     values = {
         name: _per_cell(result.variables[name], dims)
-        for name in ("status", "n_obs", "n_empty", "f")
+        for name in CHECKED
         if name in result.variables and set(dims) <= set(result.variables[name].dims)
     }
     if not all(isinstance(array, np.ndarray | np.generic) for array in values.values()):
@@ -106,7 +108,7 @@ def foreseen_findings(request: Request, result: xr.Dataset) -> list[Finding]:
     shortest = request.windows.scaled_length
     if result.attrs["analysis"] != "coupling" or shortest >= COUPLING_OBSERVATIONS:
         return []
-    place = f"has at most {shortest:.0f} observations in a {request.windows.noun}"
+    place = f"has only {shortest:.0f} observations in a {request.windows.noun}"
     cases = [Case(str(pair), place) for pair in result["pair"].values[:4]]
     return [Finding(SHORT, cases, result.sizes["pair"] - len(cases))]
 
