@@ -104,11 +104,12 @@ def test_a_test_joins_the_archive_the_summary_and_the_figures(run, tmp_path):
 @pytest.mark.filterwarnings("ignore:.iaaft. surrogates")
 def test_an_interrupted_run_resumes(run, monkeypatch):
     flags = [*SMALL, "--window", "500", "--step", "100", "--test", "iaaft", "--draws", "30"]
-    record, fill, blocks = Staging.record, graph.fill_block, []
+    record, fill, recorded, blocks = Staging.record, graph.fill_block, [], []
 
     def record_then_stop(staging, token, number, checksum):
         record(staging, token, number, checksum)
-        if number == 6:
+        recorded.append(number)
+        if len(recorded) == 7:
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
