@@ -7,7 +7,6 @@ import socket
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,36 +21,17 @@ SPARE_BYTES = 2**20
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-@dataclass(frozen=True)
 class Staging:
     """Beside the target, so that the rename stays within one file system and is atomic."""
 
-    target: Path
-    overwrite: bool
-
-    @property
-    def folder(self) -> Path:
-        return self.target.with_name(self.target.name + ".partial")
-
-    @property
-    def blocks(self) -> Path:
-        return self.folder / "blocks"
-
-    @property
-    def compressed(self) -> Path:
-        return self.folder / "compressed"
-
-    @property
-    def journal(self) -> Path:
-        return self.folder / "journal"
-
-    @property
-    def lock(self) -> Path:
-        return self.folder / "lock"
-
-    @property
-    def owner(self) -> Path:
-        return self.folder / "owner"
+    def __init__(self, target: Path, overwrite: bool) -> None:
+        self.target, self.overwrite = target, overwrite
+        self.folder = target.parent / f"{target.name}.partial"
+        self.blocks = self.folder / "blocks"
+        self.compressed = self.folder / "compressed"
+        self.journal = self.folder / "journal"
+        self.lock = self.folder / "lock"
+        self.owner = self.folder / "owner"  # who holds the lock, for a message
 
     def check_target(self) -> None:
         name = repr(str(self.target))
