@@ -47,16 +47,22 @@ def save(path, ready=None):
             source.load()  # as in a notebook: this hangs if the lock was left shut
 
 
-def run(path, sign=None, delay=0.0):
-    """The save's fault, if any, and its seconds."""
+def run(path, late=False, sign=None, delay=0.0):
+    """The save's fault, if any, and its seconds; if ``late``, time starts at its first block."""
     listening, ready = FORK.Pipe(duplex=False)
     child = FORK.Process(target=save, args=(path, ready))
     child.start()
     listening.poll(HANG_SECONDS)
+    deadline = time.perf_counter() + HANG_SECONDS
+    while late and child.is_alive() and time.perf_counter() < deadline:
+        if Path(f"{path}.partial/journal").exists():
+            break
+        time.sleep(0.001)
     began = time.perf_counter()
     if sign is not None:
         time.sleep(delay)
-        os.kill(child.pid, sign)
+        if child.is_alive():
+            os.kill(child.pid, sign)
     child.join(HANG_SECONDS)
     seconds = time.perf_counter() - began
     if child.is_alive():
@@ -74,11 +80,11 @@ def holds(path, expected):
         return False
 
 
-def trial(path, expected, sign, delay):
+def trial(path, expected, late, sign, delay):
     """When the signal came, and what went wrong."""
     path.write_bytes(OLD)
     journal = Path(f"{path}.partial/journal")
-    notes = [run(path, sign, delay)[0]]
+    notes = [run(path, late, sign, delay)[0]]
     if path.read_bytes() == OLD:
         notes.append(OUTCOMES[journal.exists()])
     else:
@@ -99,11 +105,13 @@ def main(trials):
             with one_thread():
                 lazy.jmfa.save(path)
         gc.freeze()  # or each child would copy all of this process by collecting in it
-        seconds = min(run(path)[1] for _ in range(3))
+        # Most of so small a save is preparation, so every other signal waits for the first block.
+        seconds = {late: min(run(path, late)[1] for _ in range(3)) for late in (False, True)}
         expected = xr.load_dataset(path)
         for sign in (signal.SIGKILL, signal.SIGINT):
-            delays = rng.uniform(0, 1.1 * seconds, trials)
-            counts = Counter(n for delay in delays for n in trial(path, expected, sign, delay))
+            counts = Counter()
+            for late in np.arange(trials) % 2 == 1:
+                counts.update(trial(path, expected, late, sign, rng.uniform(0, seconds[late])))
             rows.append([sign.name, trials, *(counts[name] for name in OUTCOMES + FAULTS)])
             faults += sum(counts[name] for name in FAULTS)
     print_table(["Signal", "Sent", *map(str.capitalize, OUTCOMES + FAULTS)], rows)

@@ -114,13 +114,13 @@ def package_file():
     return xjmfa.__file__
 
 
-def released_table():
+def released_table(every=1):
     """Results now hold one more variable, so time is also given for each byte."""
     rows = []
     for name, cluster in {"threads": False, "a cluster of two processes": True}.items():
         with released_package():
-            _, old_seconds, old_size, old_peak = in_new_process(save, 1, cluster)
-        _, seconds, size, peak = in_new_process(save, 1, cluster)
+            _, old_seconds, old_size, old_peak = in_new_process(save, every, cluster)
+        _, seconds, size, peak = in_new_process(save, every, cluster)
         rows.append(
             [
                 name,
