@@ -12,6 +12,7 @@ from xjmfa._archive.open import open_result
 from xjmfa._cli import parsing, reading
 from xjmfa._cli.choosing import choose_series, choose_times, remove_seasons
 from xjmfa._cli.figures import write_figures
+from xjmfa._cli.inspection import Input
 from xjmfa._cli.outputs import Outputs, cluster, plan_outputs
 from xjmfa._cli.plan import Plan, check_flags, make_method
 from xjmfa._cli.report import print_summary, summary_table, write_csv
@@ -23,7 +24,6 @@ from xjmfa._prepare.checks.findings import Problem
 from xjmfa._prepare.checks.results import COUPLING_OBSERVATIONS, SHORT, result_findings
 from xjmfa._prepare.checks.series import FILL
 
-Input = StrEnum("Input", ["prices", "returns", "measure"])
 Invalid = StrEnum("Invalid", {"refuse": "raise", "drop": "drop"})
 Analysis = StrEnum(
     "Analysis", ["coupling", "spectrum", "bootstrap", "uniorder", "dcca", "significance"]

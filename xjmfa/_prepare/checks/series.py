@@ -208,14 +208,18 @@ def _seasons(values: Floats, signed: bool, nature: Nature, cycles: list[Cycle]) 
     n = len(values)
     sizes = np.abs(values) if signed else values
     mean, size = values.sum() / n, sizes.sum() / n
-    deviation = max(values @ values / n - mean**2, 1e-20) ** 0.5
+    square = values @ values / n
+    deviation = max(square - mean**2, 1e-20) ** 0.5
     # Dividing suits what grows in proportion, as rain does, and not a temperature in kelvin.
     tests = [("divide", sizes, size, SIZE_SWING * size)]
     if not nature.of_returns and (signed or deviation < 0.3 * mean):
         tests = [("subtract", values, mean, MEAN_SWING * deviation), *tests[:signed]]
     for cycle in cycles:
         for how, tested, centre, least in tests:
-            if (swing := cycle.swing(tested, centre)) > least and cycle.repeats(tested):
+            swing = cycle.swing(tested, centre)
+            # Twice what independent values would give; less is not worth the full test.
+            noise = 2 * cycle.length / n * (square - centre**2)
+            if swing > least and swing**2 > noise and cycle.repeats(tested):
                 extent = (
                     f"moves its size by {swing / size:.0%}"
                     if how == "divide"
