@@ -238,6 +238,12 @@ def test_a_table_of_year_by_months_is_one_series(write, lines):
     np.testing.assert_array_equal(series, X)
 
 
+@pytest.mark.parametrize("months", [MONTHS.split(), map(str, range(1, 13))])
+def test_a_heading_over_the_months_does_not_make_them_tickers(write, months):
+    lines = [",Values" + "," * 11, ",".join(["Year", *months]), *years_by_months(",")]
+    np.testing.assert_array_equal(read_series(write("\n".join(lines))).p, X)
+
+
 def test_the_last_year_of_months_may_be_short_but_no_other(write):
     lines = years_by_months(" ")
     assert read_series(write("\n".join([*lines, "2002 1.5 2.5"]))).p.count() == 62

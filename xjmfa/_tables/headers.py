@@ -101,6 +101,9 @@ def _stacked(above: list[list[str]], near: list[int], numbers: list[int]) -> Hea
         closes = [key for at in numbers if (key := words.key(fields[at])) in words.ANY_CLOSE]
         for other in sorted(set(near) - {k}, key=lambda row: (row not in labelled, abs(row - k))):
             tickers = _spread(above[other], numbers)
+            months = {str(words.month_number(words.key(name)) or name) for name in tickers}
+            if months >= {*map(str, range(1, 13))}:
+                continue  # a table of year by month
             pairs = {(fields[at], tickers[at]) for at in numbers}
             needed = len(set(closes)) < len(closes) and len(pairs) == len(numbers)
             if needed or (closes and other in labelled and not has_time_word(above[other], None)):
