@@ -1,5 +1,7 @@
 """Named periods, and the origin of rolling windows."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -125,3 +127,36 @@ def test_from_a_date_new_windows_concatenate_with_the_old(axis, origin):
     whole = data.jmfa.spectrum(**options)
     assert_close(xr.concat([old, new], "window"), whole, 0)
     assert whole.sizes["window"] == (19 if axis == "cftime" else 18)
+
+
+def test_returns_remember_the_zone_of_their_prices():
+    prices = np.exp(noise(900, signed=True).cumsum("time") / 100).assign_coords(time=AXES["zoned"])
+    for options in ({"periods": {"a": ("2001", "2001")}}, {"window": "1Y", "origin": "2001-03-01"}):
+        expected = prices.jmfa.spectrum(**SMALL, **options, input="prices")
+        assert_close(prices.jmfa.volatility().jmfa.spectrum(**SMALL, **options), expected, 0)
+
+
+@pytest.mark.parametrize("freq", ["MS", "ME"])
+@pytest.mark.parametrize("count", range(25, 31))
+def test_monthly_windows_from_a_date_are_all_complete(freq, count):
+    times = pd.date_range("2000", periods=count, freq=freq)
+    assert spans(times, "1Y", "1M", "2000-01-01") == [(k, k + 12) for k in range(count - 11)]
+
+
+def test_samples_may_be_counted_from_the_first_price():
+    options = {**SMALL, "input": "prices", "window": 200}
+    assert_close(
+        noise().jmfa.spectrum(**options, origin="2000-01-01"), noise().jmfa.spectrum(**options)
+    )
+
+
+def test_a_period_may_end_beyond_what_the_axis_can_hold():
+    data = noise().assign_coords(time=noise().time.astype("M8[ns]"))
+    periods = {"text": ("1000", "9999"), "date": (date(1000, 1, 1), date(9999, 1, 1))}
+    assert (data.jmfa.spectrum(**SMALL, periods=periods).n_obs == 600).all()
+
+
+@pytest.mark.parametrize("origin", ["end", "0002-01-01"])
+def test_windows_reach_back_to_the_first_year_of_a_calendar(origin):
+    times = xr.date_range("0001", periods=3 * 365, calendar="julian", use_cftime=True)
+    assert spans(times, "1Y", "1Y", origin) == [(0, 365), (365, 730), (730, 1095)]

@@ -153,3 +153,15 @@ def test_a_bad_price_is_named_or_dropped(lazy):
 def test_bad_settings_name_their_cause(data, options, cause):
     with pytest.raises(xjmfa.XjmfaError, match=cause):
         data.jmfa.spectrum(**options)
+
+
+def test_the_weekend_on_which_summer_time_ends_is_three_days_long():
+    data = prices().assign_coords(time=pd.bdate_range("2020", periods=400, tz="America/New_York"))
+    assert (data.jmfa.spectrum(**SMALL, input="prices", max_gap="3D").n_obs == 399).all()
+    assert data.jmfa.returns(max_gap="3D").a.notnull().all()
+
+
+@pytest.mark.parametrize("method", ["dfa", "dma", "hxa", "leaders"])
+def test_steady_growth_has_no_fluctuation(method):
+    deposit = xr.DataArray(100 * 1.0002 ** np.arange(1000))
+    assert deposit.jmfa.uniorder(q=[2], input="prices", method=method).status == 2

@@ -1,6 +1,7 @@
 """The time axis: finding it, and putting it in order."""
 
 from collections.abc import Hashable
+from datetime import tzinfo
 from typing import TypeVar
 
 import numpy as np
@@ -12,6 +13,9 @@ from xjmfa._errors import XjmfaError
 from xjmfa._wording import label_text, listing
 
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)
+Zone = tzinfo | str | None
+# Returns and anomalies are on UTC times; this attribute of those keeps the zone that they had.
+ZONE_ATTR = "local_time_zone"
 
 
 def plain_labels(index: pd.Index) -> pd.Index:
@@ -25,6 +29,12 @@ def plain_labels(index: pd.Index) -> pd.Index:
     if index.dtype.kind in "fiu" and not isinstance(index.dtype, np.dtype) and not index.hasnans:
         return pd.Index(index.to_numpy())
     return index
+
+
+def zone_of(data: xr.Dataset | xr.DataArray, dim: Hashable) -> Zone:
+    if dim not in data.coords:
+        return None
+    return getattr(data.indexes.get(dim), "tz", None) or data[dim].attrs.get(ZONE_ATTR)
 
 
 def is_calendar(index: pd.Index) -> bool:

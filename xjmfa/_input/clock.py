@@ -11,7 +11,7 @@ import pandas as pd
 from xjmfa._arguments import is_whole
 from xjmfa._core.arrays import Floats, Ints
 from xjmfa._errors import XjmfaError
-from xjmfa._input.axis import is_calendar
+from xjmfa._input.axis import Zone, is_calendar
 
 DAY = 86_400
 MEAN_MONTH = 2_629_800
@@ -76,6 +76,12 @@ def seconds_from(index: pd.Index, anchor: pd.Timestamp | cftime.datetime) -> tup
     return np.floor(exact).astype(np.int64), exact % 1
 
 
+def wall_clock(utc: pd.Index, zone: Zone) -> pd.Index:
+    """The local times, which stand still while summer time's last hour is repeated."""
+    local = utc.tz_localize("UTC").tz_convert(zone).tz_localize(None)
+    return pd.DatetimeIndex(np.maximum.accumulate(local.values))
+
+
 def elapsed(index: pd.Index) -> Floats:
     """Each label's distance from the first: in seconds for dates and durations."""
     if is_calendar(index):
@@ -84,7 +90,7 @@ def elapsed(index: pd.Index) -> Floats:
     return steps / np.timedelta64(1, "s") if steps.dtype.kind == "m" else steps.astype(np.float64)
 
 
-def earliest_starts(index: pd.Index, max_gap: int | str) -> Ints:
+def earliest_starts(index: pd.Index, max_gap: int | str, zone: Zone) -> Ints:
     """For each position, the first from which a return to it spans at most ``max_gap``."""
     gap = parse_length("max_gap", max_gap)
     if isinstance(gap, int):
@@ -94,6 +100,8 @@ def earliest_starts(index: pd.Index, max_gap: int | str) -> Ints:
             f"`max_gap={max_gap!r}` needs dates, but the time axis has none. "
             "Give a count of samples, such as `max_gap=5`."
         )
+    if zone is not None and not gap.seconds % DAY:  # a weekend has 73 hours once a year
+        index = wall_clock(index, zone)
     # Months count as long ones, so that "1M" keeps every return of monthly prices.
     years, months = divmod(gap.months, 12)
     limit, clock = gap.seconds + DAY * (366 * years + 31 * months), elapsed(index)

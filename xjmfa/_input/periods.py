@@ -1,7 +1,8 @@
 """Times and named periods that a user writes, placed on the time axis."""
 
 from collections.abc import Mapping
-from datetime import date, tzinfo
+from contextlib import suppress
+from datetime import date
 from numbers import Real
 
 import cftime
@@ -12,11 +13,11 @@ import xarray as xr
 from xjmfa._core.arrays import Ints
 from xjmfa._errors import XjmfaError
 from xjmfa._input.arguments import Periods, Time
-from xjmfa._input.axis import is_calendar
+from xjmfa._input.axis import Zone, is_calendar
 from xjmfa._wording import label_text
 
 
-def parse_time(name: str, time: object, index: pd.Index, zone: tzinfo | None) -> object:
+def parse_time(name: str, time: object, index: pd.Index, zone: Zone) -> object:
     """``time`` in the type of the labels of ``index``."""
     time = time.values[()] if isinstance(time, xr.DataArray) else time
     try:
@@ -43,22 +44,22 @@ def parse_time(name: str, time: object, index: pd.Index, zone: tzinfo | None) ->
 
 
 def locate(
-    name: str, index: pd.Index, start: Time | None, end: Time | None, zone: tzinfo | None
+    name: str, index: pd.Index, start: Time | None, end: Time | None, zone: Zone
 ) -> tuple[int, int]:
     """The first position from ``start`` and the one after ``end``, which "2015" includes whole."""
-    ends: list[object] = []
-    if zone is not None:
-        zoned = index.tz_localize("UTC").tz_convert(zone)
-    for time in (start, end):
-        parsed = None if time is None else parse_time(name, time, index, zone)
+    local = index if zone is None else index.tz_localize("UTC").tz_convert(zone)
+
+    def position(time: Time, side: int) -> int:
+        parsed = parse_time(name, time, index, zone)
         if isinstance(time, str) and is_calendar(index) and not _names_a_zone(time, index):
-            parsed = time  # the index knows how much of the calendar a partial date covers
-        elif zone is not None and isinstance(parsed, pd.Timestamp):
-            parsed = parsed.tz_localize("UTC").tz_convert(zone)
-        ends.append(parsed)
-    searched = index if zone is None else zoned
-    first = 0 if start is None else searched.slice_locs(ends[0], None)[0]
-    return int(first), len(index) if end is None else int(searched.slice_locs(None, ends[1])[1])
+            # The index knows how much of the calendar a partial date covers, within its own range.
+            with suppress(ValueError, TypeError, KeyError):
+                return int(local.slice_locs(time, time)[side])
+        return int(np.count_nonzero(index <= parsed if side else index < parsed))
+
+    return 0 if start is None else position(start, 0), len(index) if end is None else position(
+        end, 1
+    )
 
 
 def _names_a_zone(time: str, index: pd.Index) -> bool:
@@ -66,7 +67,7 @@ def _names_a_zone(time: str, index: pd.Index) -> bool:
 
 
 def locate_periods(
-    index: pd.Index, periods: Periods, zone: tzinfo | None
+    index: pd.Index, periods: Periods, zone: Zone
 ) -> tuple[tuple[str, ...], Ints, Ints]:
     """The names, first positions and stops of ``periods``."""
     if not isinstance(periods, Mapping) or not periods:

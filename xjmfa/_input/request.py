@@ -131,6 +131,7 @@ def prepare(data: xr.Dataset | xr.DataArray, arguments: Arguments, alone: bool =
         arguments.origin,
         arguments.periods,
         panel.zone,
+        panel.times[0],
     )
     stretch = None if panel.lazy else intake.accept(panel.values(), [0] * (len(panel.sizes) + 2))
     return Request(arguments, method, panel, intake, windows.shifted(skipped), stretch)
@@ -146,7 +147,7 @@ def _intake(panel: Panel, arguments: Arguments, method: Method) -> Intake:
         raise XjmfaError(f"`{name}=` applies as returns are taken, so it needs `input='prices'`.")
     if kind == "prices" and len(panel.times) < 2:
         raise XjmfaError("Returns need two prices, but the data has one.")
-    earliest = None if max_gap is None else earliest_starts(panel.times, max_gap)
+    earliest = None if max_gap is None else earliest_starts(panel.times, max_gap, panel.zone)
     return Intake(kind, method.signed, drop_invalid, earliest, panel.labels())
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import tzinfo
 from math import prod
 
 import dask.array as da
@@ -13,7 +12,7 @@ import xarray as xr
 from xjmfa._core.arrays import Array, Floats
 from xjmfa._errors import XjmfaError
 from xjmfa._input.arguments import Arguments
-from xjmfa._input.axis import field_axes, find_time, order_in_time
+from xjmfa._input.axis import Zone, field_axes, find_time, order_in_time, zone_of
 from xjmfa._input.labels import Labels
 from xjmfa._input.pairs import Pairing, SeriesNames, choose_pairs
 from xjmfa._wording import listing
@@ -30,7 +29,7 @@ class Panel:
     series_attrs: list[Mapping[Hashable, object]]
     pairing: Pairing
     times: pd.Index
-    zone: tzinfo | None  # of the dates before they became UTC
+    zone: Zone  # of the dates before they became UTC
     time_attrs: Mapping[Hashable, object]
     field: dict[Hashable, Array] | None  # the labels along a field's two dimensions
     sizes: dict[Hashable, int]  # of the dimensions that broadcast
@@ -123,7 +122,7 @@ def select_panel(
     field, zone = field_axes(data, arguments.dim, across), None
     if field is None:
         dim = find_time(data, arguments.dim, across)
-        zone = getattr(data.indexes.get(dim), "tz", None)
+        zone = zone_of(data, dim)
         data, axes = order_in_time(data, dim), [dim]
     else:
         axes = list(field)

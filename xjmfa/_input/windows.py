@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import timedelta, tzinfo
+from datetime import timedelta
 
 import cftime
 import numpy as np
@@ -12,15 +12,17 @@ import pandas as pd
 from xjmfa._core.arrays import Attrs, Floats, Ints
 from xjmfa._errors import XjmfaError
 from xjmfa._input.arguments import Periods, Time
-from xjmfa._input.axis import is_calendar
+from xjmfa._input.axis import Zone, is_calendar
 from xjmfa._input.clock import (
     DAY,
+    MEAN_MONTH,
     Span,
     add_months,
     as_cftime,
     parse_length,
     parse_span,
     seconds_from,
+    wall_clock,
 )
 from xjmfa._input.periods import locate_periods, parse_time
 from xjmfa._wording import label_text
@@ -83,9 +85,14 @@ def make_windows(
     step: int | str | None,
     origin: Time = "start",
     periods: Periods | None = None,
-    zone: tzinfo | None = None,
+    zone: Zone = None,
+    first: object = None,
 ) -> Windows:
-    """The windows that a user asks for. ``zone`` is that of the dates before they became UTC."""
+    """The windows that a user asks for.
+
+    ``zone`` is that of the dates before they became UTC. ``first`` is the data's first time, which
+    for prices comes before that of the first return.
+    """
     end = origin if isinstance(origin, str) and origin in ("start", "end") else None
     if window is None:
         for name, given in (("step", step is not None), ("origin", end != "start")):
@@ -103,6 +110,8 @@ def make_windows(
     stride = None if step is None else parse_length("step", step)
     if isinstance(span, int) and not isinstance(stride, Span):
         stride = stride or max(1, span // 10)
+        if anchor is not None and first is not None and index[0] > anchor >= first:  # type: ignore[operator]
+            anchor = index[0]
         starts = _sample_starts(index, span, min(stride, len(index)), end, anchor)
         return Windows(starts, starts + span, span, stride, label)
     if isinstance(span, int) or isinstance(stride, int):
@@ -119,8 +128,8 @@ def make_windows(
     stride, clock = parse_span("step", step), index
     # Days and months from a date or the end are those of the user's own zone.
     if zone is not None and end != "start" and not span.seconds % DAY + stride.seconds % DAY:
-        clock = _wall_clock(index, zone)
-        anchor = None if anchor is None else _wall_clock(pd.DatetimeIndex([anchor]), zone)[0]
+        clock = wall_clock(index, zone)
+        anchor = None if anchor is None else wall_clock(pd.DatetimeIndex([anchor]), zone)[0]
     starts, stops = _calendar_windows(clock, span, stride, end, anchor)
     if not len(starts):
         extent = f"runs from {label_text(index[0])} to {label_text(index[-1])}"
@@ -159,12 +168,6 @@ def _default_step(window: Span) -> str:
     return f"{tenth // DAY}D" if tenth >= DAY else f"{max(1, tenth)}s"
 
 
-def _wall_clock(utc: pd.Index, zone: tzinfo) -> pd.Index:
-    """The local times, which stand still while summer time's last hour is repeated."""
-    local = utc.tz_localize("UTC").tz_convert(zone).tz_localize(None)
-    return pd.DatetimeIndex(np.maximum.accumulate(local.values))
-
-
 def _ruler(anchor: cftime.datetime, step: Span, sign: int) -> Callable[[int, Span], int]:
     """The seconds from ``anchor`` to k steps and one more span later, or for sign -1 earlier."""
     # Going back from the end of a short month must not cut off the last day of a longer one.
@@ -174,12 +177,28 @@ def _ruler(anchor: cftime.datetime, step: Span, sign: int) -> Callable[[int, Spa
         months, fixed = k * step.months + extra.months, k * step.seconds
         if not months:
             return fixed + extra.seconds
+        reached = 12 * anchor.year + anchor.month + sign * (months + fixed / MEAN_MONTH)
+        if reached < 13 and not anchor.has_year_zero:  # before the calendar begins
+            return months * MEAN_MONTH + fixed + extra.seconds
         # Months are added in one go, so that a short month does not shift later windows.
         time = anchor + timedelta(seconds=sign * fixed)
         time = add_months(time, sign * months, to_end=to_end and not fixed)
         return sign * round((time - anchor).total_seconds()) + extra.seconds
 
     return bound
+
+
+def _step_beyond(index: pd.Index, gaps: Floats, sign: int) -> float:
+    """The seconds, at the least, to the label after the last, or for sign -1 before the first."""
+    shortest = float(gaps.min())
+    if shortest >= 28 * DAY:
+        days = np.asarray(index.day)
+        if (to_end := bool((days == index.days_in_month).all())) or (days == 1).all():
+            edge = as_cftime(index[-1 if sign > 0 else 0])
+            if edge.year > 1 or sign > 0:
+                beyond = add_months(edge, sign * round(shortest / MEAN_MONTH), to_end=to_end)
+                return abs((beyond - edge).total_seconds())
+    return shortest
 
 
 def _calendar_windows(
@@ -195,12 +214,15 @@ def _calendar_windows(
         seconds, exact = (-seconds - (fraction > 0))[::-1], -exact[::-1]
     gaps = np.diff(exact) if len(exact) > 1 else np.zeros(1)
     begin, finish = exact[0], exact[-1] + np.median(gaps)
+    if end is None:
+        finish = exact[-1] + _step_beyond(index, gaps, 1)
+        # The first window may also open in a holiday before the data begins.
+        holiday = min(gaps.max() + np.median(gaps), SHORTFALL * window.nominal)
+        begin -= max(holiday, _step_beyond(index, gaps, -1) - 1)
     if window.nominal > 2 * (finish - begin):
         return seconds[:0], seconds[:0]
 
     bound = _ruler(as_cftime(anchor), step, -1 if backwards else 1)
-    if end is None:  # the first window may open in a holiday before the data begins
-        begin -= min(gaps.max() + np.median(gaps), SHORTFALL * window.nominal)
     # Months differ in length, so these hold more than is needed.
     lowest = int(begin - 0.1 * abs(begin)) // step.nominal - (end is None)
     ks = range(lowest, int(finish + 0.1 * abs(finish)) // step.nominal + 1)

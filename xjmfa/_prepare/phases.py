@@ -1,24 +1,20 @@
 """Where in the day, the week or the year each time falls."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from scipy import sparse
 
 from xjmfa._core.arrays import Floats, Ints
 from xjmfa._errors import XjmfaError
-from xjmfa._input.axis import is_calendar
+from xjmfa._input.axis import ZONE_ATTR, is_calendar
 from xjmfa._input.clock import DAY, seconds_from
 
 HOUR = 3600
 TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}  # in a second
 CYCLES = {"day": DAY, "week": 7 * DAY, "year": 365 * DAY}
-# The attribute of a time axis that names the zone which its dates had before they became UTC.
-ZONE_ATTR = "local_time_zone"
 
 
 @dataclass(frozen=True)
@@ -32,12 +28,6 @@ class Phases:
         n = len(self.slots)
         marks = sparse.csr_array((np.ones(n), self.slots, np.arange(n + 1)), (n, self.count))
         return np.asarray(values @ marks)
-
-
-def zone_of(data: xr.Dataset | xr.DataArray, dim: Hashable) -> tzinfo | str | None:
-    if dim not in data.coords:
-        return None
-    return getattr(data.indexes.get(dim), "tz", None) or data[dim].attrs.get(ZONE_ATTR)
 
 
 def zone_attrs(zone: tzinfo | str | None) -> dict[str, str]:

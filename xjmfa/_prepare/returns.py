@@ -11,7 +11,7 @@ from dask.base import tokenize
 from xjmfa._arguments import check_choice
 from xjmfa._core.arrays import Array, Floats, Ints
 from xjmfa._errors import XjmfaError
-from xjmfa._input.axis import Data, find_time
+from xjmfa._input.axis import Data, find_time, zone_of
 from xjmfa._input.clock import earliest_starts
 from xjmfa._input.intake import is_price, log_returns, refuse_prices
 from xjmfa._input.labels import MOST_NAMED, Labels
@@ -33,7 +33,8 @@ def returns(
     if ordered.sizes[dim] < 2:
         raise XjmfaError(f"Returns need two prices, but {dim!r} has length {ordered.sizes[dim]}.")
     prices = series_of(ordered, dim, "prices")
-    earliest = None if max_gap is None else earliest_starts(ordered.get_index(dim), max_gap)
+    times, zone = ordered.get_index(dim), zone_of(data, dim)
+    earliest = None if max_gap is None else earliest_starts(times, max_gap, zone)
 
     along = {d: ordered.get_index(d).values for d in ordered.dims}
     lazy = any(variable.chunks for variable in prices.values())

@@ -10,10 +10,10 @@ import xarray as xr
 from xjmfa._arguments import check_choice, is_whole
 from xjmfa._core.arrays import Floats
 from xjmfa._errors import XjmfaError
-from xjmfa._input.axis import Data, find_time
+from xjmfa._input.axis import Data, find_time, zone_of
 from xjmfa._input.intake import is_price, log_returns
 from xjmfa._input.series import plain_array
-from xjmfa._prepare.phases import CYCLES, Phases, find_phases, zone_of
+from xjmfa._prepare.phases import CYCLES, Phases, find_phases
 from xjmfa._prepare.returns import PRICE_ATTRS
 from xjmfa._prepare.variables import on_plain_times, series_of, whole_in_time
 

@@ -5,9 +5,9 @@ from collections.abc import Hashable
 import dask.array as da
 import xarray as xr
 
-from xjmfa._input.axis import Data, order_in_time
+from xjmfa._input.axis import Data, order_in_time, zone_of
 from xjmfa._input.series import check_numeric, series_names
-from xjmfa._prepare.phases import zone_attrs, zone_of
+from xjmfa._prepare.phases import zone_attrs
 
 
 def on_plain_times(data: Data, dim: Hashable) -> Data:

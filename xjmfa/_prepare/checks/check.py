@@ -25,5 +25,5 @@ def check(data: xr.Dataset | xr.DataArray, arguments: Arguments) -> list[Finding
     panel, max_gap = select_panel(data, arguments, alone=True), arguments.max_gap
     if max_gap is not None and arguments.input != "prices":
         raise XjmfaError("`max_gap=` applies as returns are taken, so it needs `input='prices'`.")
-    earliest = None if max_gap is None else earliest_starts(panel.times, max_gap)
+    earliest = None if max_gap is None else earliest_starts(panel.times, max_gap, panel.zone)
     return panel_findings(panel, arguments.input, earliest)

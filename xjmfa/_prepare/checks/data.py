@@ -15,7 +15,6 @@ from xjmfa._input.series import Panel
 from xjmfa._prepare.checks.calendars import calendar_hits
 from xjmfa._prepare.checks.findings import Case, Finding, Problem
 from xjmfa._prepare.checks.series import Hit, Nature, Timeline, fill_hits, series_hits
-from xjmfa._prepare.phases import ZONE_ATTR
 from xjmfa._prepare.returns import LONG_NAMES
 from xjmfa._prepare.variables import whole_in_time
 
@@ -79,9 +78,9 @@ def panel_findings(panel: Panel, input: str, earliest: Ints | None) -> list[Find
 
 
 def _rules(panel: Panel, input: str, earliest: Ints | None) -> _Rules:
-    zone = panel.zone or panel.time_attrs.get(ZONE_ATTR)
+    zone = panel.zone
     times = panel.times if panel.field is None else panel.times[:0]
-    timeline = Timeline.of(panel.labels(), times, zone)  # type: ignore[arg-type]
+    timeline = Timeline.of(panel.labels(), times, zone)
     plain = Nature(input, False, earliest)
     by_gap: dict[object, Nature] = {None: replace(plain, differenced=True)}
     natures = []
@@ -93,7 +92,7 @@ def _rules(panel: Panel, input: str, earliest: Ints | None) -> _Rules:
         if isinstance(gap, str) and not timeline.dated:  # the dates have been dropped since
             gap = 1
         if gap not in by_gap and isinstance(gap, str | int | np.integer):
-            by_gap[gap] = Nature(input, True, earliest_starts(panel.times, gap))  # type: ignore[arg-type]
+            by_gap[gap] = Nature(input, True, earliest_starts(panel.times, gap, panel.zone))  # type: ignore[arg-type]
         natures.append(by_gap.get(gap, plain))
     return _Rules(timeline, natures, panel.field is not None)
 
