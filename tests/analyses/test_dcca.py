@@ -145,3 +145,18 @@ def test_a_single_series_has_the_scaling_range_of_its_ordinary_spectrum():
     plain = series.jmfa.uniorder(q=xjmfa.orders(0.5, 4, 0.5), method="dfa").jmfa.scaling_range()
     assert_close(found, plain)
     assert found.scale_max / found.scale_min < 512  # not across the whole crossover
+
+
+@quiet
+def test_zero_covariances_are_found_in_float32_and_far_from_zero():
+    counts = pair(*np.random.default_rng(0).poisson(1.0, (2, 4000)))
+    expected = counts.jmfa.dcca(q=[-2])[["h", "n_empty"]]
+    for data in ((counts * 0.1).astype("float32"), counts * 0.01 + 1e5):
+        assert_close(data.jmfa.dcca(q=[-2])[["h", "n_empty"]], expected, 1e-3)
+
+
+@pytest.mark.parametrize(("method", "largest"), [("dfa", 150), ("dma", 75)])
+def test_boxes_too_long_for_four_blocks_get_no_limits(method, largest):
+    options = {"q": [2], "scales": [8, largest, largest + 1], "level": 0.9, "method": method}
+    found = noise(600, "xy", signed=True).jmfa.dcca(**options).squeeze()
+    assert found.rho_p_value.notnull().values.tolist() == [True, True, False]

@@ -25,6 +25,7 @@ def test_units_leave_detrended_exponents_alone(method, unit):
     assert_close((data * unit).jmfa.spectrum(**options), data.jmfa.spectrum(**options))
 
 
+@quiet
 @given(lengths, seeds, st.sampled_from(["pf", "dfa", "dma"]))
 def test_swapping_the_series_transposes(n, seed, method):
     data = noise(n, "xy", seed)

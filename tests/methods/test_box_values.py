@@ -195,3 +195,10 @@ def test_what_has_no_meaning_is_refused_with_the_reason(options, cause):
 def test_a_series_own_structure_function_diverges_sooner():
     with pytest.warns(xjmfa.XjmfaWarning, match="own sums diverge"):
         noise(signed=True).jmfa.uniorder(q=[-1, 1], method="hxa")
+
+
+@quiet
+def test_leaders_of_a_small_power_make_nothing_of_rounding_error():
+    data = noise(1000, "xy", signed=True) * (np.random.default_rng(0).random(1000) < 0.1)
+    options = {"p": [-2], "q": [-2], "method": Leaders(0.1), "keep": "exponents"}
+    assert_close((data * 0.37).jmfa.spectrum(**options), data.jmfa.spectrum(**options), 1e-6)

@@ -19,6 +19,7 @@ from xjmfa._core.two_order import fit_exponents
 from xjmfa._engine.job import Cost
 from xjmfa._engine.tiles import TILE_FLOATS
 from xjmfa._input.arguments import Arguments
+from xjmfa._input.grids import describe_grid
 from xjmfa._input.request import prepare
 from xjmfa._schema import OK
 
@@ -52,8 +53,16 @@ def bootstrap(
         plain,
         compute=_Bootstrap(plain.compute, boxes, p / 2, q / 2, n, seed, quantile, batch),
         variables=variables,
-        attrs=plain.attrs
-        | {"analysis": "bootstrap", "n": n, "level": level, "seed": seed, "blocks": BLOCKS},
+        attrs={
+            **plain.attrs,
+            "analysis": "bootstrap",
+            "n": n,
+            "level": level,
+            "seed": seed,
+            "blocks": BLOCKS,
+            "orders_p": describe_grid(p),
+            "orders_q": describe_grid(q),
+        },
         per_pair=Cost(
             30 * (plain.per_pair.seconds + 5e-4) + 1.5e-8 * n * grid * len(boxes.scales),
             2 * plain.per_pair.floats + 3 * grid * most_groups(boxes, round(length)),

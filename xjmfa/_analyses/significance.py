@@ -103,7 +103,7 @@ def _check_null(request: Request, null: str, draws: int | None) -> None:
         request.refuse_field(f"{null!r} surrogates follow a series along one. Use 'shuffle'")
     if draws is None:
         request.refuse_field("each shift of a field is a pass over it. Give `n=` a number")
-    lone = len(request.panel.names) == 1 + len(request.method.driver_names())
+    lone = len(request.panel.names) == 1 + len(set(request.panel.pairing.drivers))
     if null == "shift" and lone and request.arguments.pairs is None and request.arguments.y is None:
         raise XjmfaError("A 'shift' tests whether two series are coupled, but there is only one.")
     if null == "iaaft" and (skewed := _skewed(request)):

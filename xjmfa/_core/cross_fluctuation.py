@@ -50,9 +50,9 @@ def measure_fluctuations(
     names = BY_SCALE if level is None else BY_SCALE + TEST
     out: Arrays = {name: np.full((*shape, len(q)), np.nan) for name in names}
     out["n_empty"] = np.zeros(shape, np.int64)
-    scales = boxes.fitting(n)
+    scales, rounding = boxes.fitting(n), _rounding(sample.series)
     for k, pieces in enumerate(boxes.method.residuals(sample, scales, boxes.cover)):
-        boxed = _covariances(pieces, products, covariance == "pointwise")
+        boxed = _covariances(pieces, products, rounding, covariance == "pointwise")
         own = _powers(boxed.own, orders)
         cross = _powers(boxed.cross, orders, boxed.signs, covariance == "signed")
         main = cross if boxed.pointwise is None else _powers(boxed.pointwise, orders)
@@ -84,8 +84,19 @@ def measure_fluctuations(
     return out
 
 
+def _rounding(series: Floats) -> Floats:
+    """How exact each series' values are (2, series, 1): as a share, and about their usual size.
+
+    Values that float32 holds exactly came from it, unless they are whole numbers.
+    """
+    with np.errstate(over="ignore", under="ignore"):
+        single = (series.astype(np.float32) == series).all(axis=1) & (series % 1).any(axis=1)
+    share = np.where(single, np.finfo(np.float32).eps, np.finfo(np.float64).eps)
+    return np.array([share, share * np.median(np.abs(series), axis=1)])[..., None]
+
+
 def _covariances(
-    pieces: Iterable[Residuals], products: PairProducts, pointwise: bool
+    pieces: Iterable[Residuals], products: PairProducts, rounding: Floats, pointwise: bool
 ) -> _Covariances:
     parts = []
     for piece in pieces:
@@ -99,8 +110,14 @@ def _covariances(
     )
     x, y = products.x, products.y
     log_units = np.log(piece.units) - np.log(piece.values.shape[2]) / 2
+    # ln of the part of each F that may be rounding error, which adds up along the box.
+    share, step = (
+        np.maximum(NEGLIGIBLE / 2, 4 * rounding[0]),
+        rounding[1] * piece.values.shape[2] ** 0.5,
+    )
+    blur = np.log(np.exp(own) * share + step + np.finfo(float).smallest_subnormal)
     holed = np.isnan(own.sum(axis=1))
-    highest = np.fmax.reduce(own, axis=1)
+    top, top_blur = np.fmax.reduce(own, axis=1), np.fmax.reduce(blur, axis=1)
 
     def half_logs(values: Floats) -> Floats:
         """ln sqrt|c|. Far enough below F_x F_y, c is zero but for rounding, as often for counts."""
@@ -108,9 +125,10 @@ def _covariances(
         with np.errstate(divide="ignore"):
             np.log(logs, out=logs)
         logs += log_units[x] + log_units[y]
-        small = logs.min(axis=1) <= highest[x] + highest[y] + np.log(NEGLIGIBLE)
+        small = logs.min(axis=1) <= np.maximum(top[x] + top_blur[y], top_blur[x] + top[y]) + 1
         if (rows := holed[x] | holed[y] | small).any():
-            least = own[x[rows]] + own[y[rows]] + np.log(NEGLIGIBLE)
+            i, j = x[rows], y[rows]
+            least = np.maximum(own[i] + blur[j], blur[i] + own[j]) + np.log(2)
             logs[rows] = np.where(logs[rows] > least, logs[rows], np.nan)
         logs *= 0.5
         return logs

@@ -12,6 +12,8 @@ from xjmfa._core.arrays import Floats, binary_units
 
 # A fluctuation this small against the series' standard deviation is rounding error.
 NEGLIGIBLE = 1e-10
+# Log returns that differ by less than this come from equal ratios of prices.
+RETURN_ROUNDING = 1e-14
 # The residuals are linear in the steps. Up to this size, one product beats summing and fitting.
 SMALL_BOX = 128
 
@@ -75,7 +77,9 @@ class Steps:
         self.values = series / self.units
         if demean:
             self.values -= self.values.mean(axis=-1, keepdims=True)
-            self.values[np.ptp(series, axis=-1) == 0] = 0  # or the mean's rounding would add up
+            # Of a constant, or the returns of steady growth, only rounding error would be left.
+            bound = np.minimum(RETURN_ROUNDING, 10 * NEGLIGIBLE * self.units[..., 0])
+            self.values[np.ptp(series, axis=-1) <= bound] = 0
         self.spread = self.values.std(axis=-1, keepdims=True)
 
     def logs(self, fluctuations: Floats) -> Floats:

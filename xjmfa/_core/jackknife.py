@@ -11,7 +11,7 @@ from xjmfa._core.arrays import Floats, Ints
 from xjmfa._core.powers import power_sums, split_orders
 
 MOST_BLOCKS = 30
-FEWEST_BLOCKS = 3
+FEWEST_BLOCKS = 4
 # Boxes of the two covers overlap, and would tie neighbouring blocks together if those were short.
 BOXES_PER_BLOCK = 2
 NEARLY_ONE = 1 - 1e-14
@@ -22,7 +22,9 @@ def time_blocks(starts: Ints, scale: int, reach: int, n: int) -> Ints:
 
     ``reach`` is the number of samples on which a box depends.
     """
-    count = int(np.clip(n // (BOXES_PER_BLOCK * reach), FEWEST_BLOCKS + 1, MOST_BLOCKS))
+    count = int(np.clip(n // (BOXES_PER_BLOCK * reach), FEWEST_BLOCKS, MOST_BLOCKS))
+    # Blocks shorter than a box would share most of their data, and agree far too well.
+    count = min(count, n // reach)
     first, span = starts.min(), np.ptp(starts) + scale
     block = (2 * (starts - first) + scale) * count // (2 * span)
     order, sizes = np.argsort(block, kind="stable"), np.bincount(block, minlength=count)

@@ -68,11 +68,14 @@ class Leaders(Method):
         gather, power = (np.maximum, 1.0) if self.r == math.inf else (np.logaddexp, self.r)
         log_half = 0.0 if self.r == math.inf else -math.log(2)
         smooth, beneath = np.cumsum(steps.values, axis=1), None
+        rounding = 1e-14 * np.abs(smooth).max(axis=1, keepdims=True)
         for octave in range(1, scales[-1].bit_length()):
             both = sliding_window_view(smooth, len(FILTERS), axis=1)[:, ::2] @ FILTERS
             smooth, count = np.ascontiguousarray(both[..., 0]), both.shape[1]
+            sizes = np.abs(both[..., 1]) * 2 ** (-octave / 2)
+            sizes[sizes < rounding] = 0  # a small r would make much of it
             with np.errstate(divide="ignore"):
-                total = power * np.log(np.abs(both[..., 1]) * 2 ** (-octave / 2))
+                total = power * np.log(sizes)
             if beneath is not None:
                 children = gather(beneath[:, 2::2][:, :count], beneath[:, 3::2][:, :count])
                 total = gather(total, children + log_half)
