@@ -39,3 +39,9 @@ def test_imports_point_down():
         imported = set(re.findall(r"^\s*from xjmfa\.(\w+)", text, re.MULTILINE))
         assert imported <= set(ORDER[ORDER.index(part) :]), path
         assert part != "_tables" or "_archive" not in imported, path
+
+
+def test_arguments_travel_typed():
+    text = "".join(SOURCES.values())
+    assert "locals()" not in text
+    assert len(re.findall(r"(?<!import )\bAny\b(?! [a-z]{3})", text)) <= 5 * text.count("\n") / 1000

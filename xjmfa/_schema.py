@@ -67,7 +67,7 @@ LONG_NAMES = {
     "r2_median": "median r2 over the orders",
     "rho_alpha": "correlation of alpha_x and alpha_y over the orders",
     "inefficiency": "RMS of tau - (p + q)/2 + 1 over the orders",
-    "unrest": "1 minus the least (alpha_x + alpha_y)/2 over the orders",
+    "unrest": "the dimension less the least (alpha_x + alpha_y)/2 over the orders",
     "lam2_x": "intermittency of x",
     "lam2_y": "intermittency of y",
     "lam_xy": "joint intermittency",
@@ -76,6 +76,10 @@ LONG_NAMES = {
     "h2_y": "Hurst exponent of y at q = 2",
     "h_spread": "range of h over the positive orders",
     "h2_distance": "distance of the Hurst exponent from 0.5, for a single series",
+}
+BY_SCALE = {
+    *("log_chi", "mean_log", "mean_log_x", "mean_log_y", "entropy"),
+    *("fluctuation", "fluctuation_x", "fluctuation_y", "rho", "rho_p_value"),
 }
 # Where an analysis gives a name another meaning.
 OWN_LONG_NAMES = {
@@ -130,6 +134,10 @@ def is_fitted(name: object) -> bool:
 
 def varies_with_order(name: object) -> bool:
     return stem_of(name) in BY_ORDER and not str(name).endswith(("_min", "_max"))
+
+
+def varies_with_scale(name: object) -> bool:
+    return stem_of(name) in BY_SCALE
 
 
 def status_of(fitted: Bools) -> Array:

@@ -81,3 +81,17 @@ def test_joined_values_go_when_what_they_describe_changes():
         *("alpha_x_min", "alpha_x_max", "alpha_y_min", "alpha_y_max", "width_x", "width_y"),
         *("f_min", "rho_alpha", "unrest"),
     }
+
+
+def test_a_mask_along_the_scales_does_not_keep_the_old_cumulants():
+    result = noise().jmfa.spectrum(p=ORDERS, q=ORDERS, keep="all")
+    assert "c11" not in result.where(result.n_empty == 0).jmfa.refit(slice(10, 40))
+
+
+def test_a_width_is_always_that_of_the_orders_at_hand():
+    result = noise(names="ab").jmfa.bootstrap(p=ORDERS, q=ORDERS, n=3, seed=0)
+    for part in (result.sel(p=[0, 1], q=[0, 1]), result.where(result.p > 0)):
+        width = float(part.alpha_x.max() - part.alpha_x.min())
+        assert width < result.width_x
+        assert part.jmfa.table("width_x").iloc[:, 0].item() == width
+        assert part.jmfa.to_matrix("width_x").sel(series_x="a", series_y="b") == width

@@ -16,6 +16,7 @@ from xjmfa._core.arrays import Array, Floats, Ints
 from xjmfa._engine.plan import with_layer
 from xjmfa._engine.scheduler import check_version
 from xjmfa._errors import XjmfaError
+from xjmfa._results.kinds import order_dims
 from xjmfa._schema import attrs_of
 from xjmfa._version import __version__
 
@@ -154,6 +155,12 @@ def labelled(variables: Variables, analysis: str | None = None) -> Variables:
         name: xr.Variable(v.dims, v.data, attrs_of(str(name), analysis))
         for name, v in variables.items()
     }
+
+
+def counts_of(result: xr.Dataset) -> Variables:
+    """``n_obs`` and ``status``, unless where() has spread them over the orders."""
+    held = [result[name] for name in ("n_obs", "status") if name in result]
+    return {v.name: v.variable for v in held if not set(order_dims(result)) & set(v.dims)}
 
 
 def per_cell(result: xr.Dataset, variables: Variables) -> xr.Dataset:

@@ -9,8 +9,8 @@ import xarray as xr
 
 from xjmfa._core.arrays import Array, Ints
 from xjmfa._errors import XjmfaError
-from xjmfa._results.kinds import check_result, kind_of
-from xjmfa._results.summary import summary
+from xjmfa._results.kinds import check_result, kind_of, order_dims
+from xjmfa._results.summary import WIDTHS, summary
 from xjmfa._schema import INTEGERS, is_known, stem_of, varies_with_order
 from xjmfa._wording import listing
 
@@ -21,12 +21,24 @@ WITHOUT_ORDERS = {*INTEGERS, "c20", "c02", "c11", "rho_mf", "lam2_x", "lam2_y", 
 OF_A_TEST = {"observed", "null_mean", "null_std", "p_value", "p_adjusted"}
 
 
+def needs_summary(result: xr.Dataset, name: str) -> bool:
+    """A stored width may be over orders that are gone, and where() spreads values over them."""
+    if name not in result:
+        return True
+    if any(stem_of(name) == width and alpha in result for alpha, width in WIDTHS.items()):
+        return True
+    spread = set(order_dims(result)) & set(result[name].dims) and "scale" not in result[name].dims
+    return (
+        bool(spread) and name in result.data_vars and is_known(name) and not varies_with_order(name)
+    )
+
+
 def holding(data: xr.Dataset | xr.DataArray, purpose: str, variable: str) -> xr.Dataset:
-    """The result if it holds ``variable``, else its summary."""
+    """The result, or its summary if ``variable`` is to be taken from that."""
     result = check_result(data, purpose)
     if not isinstance(variable, str):
         raise XjmfaError(f"{purpose} takes the name of a variable, not {variable!r}.")
-    if variable not in result and variable not in (result := summary(result)):
+    if needs_summary(result, variable) and variable not in (result := summary(result)):
         raise XjmfaError(
             f"The summary has no {variable!r}. It has: {listing(result.data_vars, 40)}."
         )

@@ -7,7 +7,14 @@ from xjmfa._arguments import check_number
 from xjmfa._core.regression import MIN_SCALES
 from xjmfa._errors import XjmfaError
 from xjmfa._input.grids import describe_grid
-from xjmfa._results.cells import labelled, per_cell, scales_of, with_own_last_steps
+from xjmfa._results.cells import (
+    Variables,
+    counts_of,
+    labelled,
+    per_cell,
+    scales_of,
+    with_own_last_steps,
+)
 from xjmfa._results.kinds import check_result, is_dcca
 from xjmfa._results.refit import fit_again
 
@@ -30,10 +37,14 @@ def multiscale(data: xr.Dataset | xr.DataArray, ratio: float) -> xr.Dataset:
             f"No range of `ratio={ratio:g}` holds {MIN_SCALES} of the result's scales, which are "
             f"{describe_grid(scales)}. Change the ratio, or analyse more scales."
         )
-    sums = result[[source]]
-    fits = [fit_again(sums.sel(scale=chosen))[name] for chosen in ranges]
-    variables = labelled({name: xr.Variable.concat(fits, "scale_min").transpose(..., "scale_min")})
-    variables |= {n: result[n].variable for n in ("n_obs", "status") if n in result}
+    sums = result[[source, "entropy"] if "entropy" in result else [source]]
+    fits = [fit_again(sums.sel(scale=chosen)) for chosen in ranges]
+    joined: Variables = {
+        key: xr.Variable.concat([fit[key] for fit in fits], "scale_min").transpose(..., "scale_min")
+        for key in (name, "n_effective")
+        if key in fits[0]
+    }
+    variables = labelled(joined) | counts_of(result)
     ends = {
         f"scale_{end}": ("scale_min", [chosen[at] for chosen in ranges], {"long_name": long_name})
         for end, at, long_name in (

@@ -21,7 +21,7 @@ from xjmfa._results.cells import (
     without,
 )
 from xjmfa._results.kinds import check_result, is_dcca, order_dims
-from xjmfa._schema import FEW_SCALES, OK, is_fitted
+from xjmfa._schema import FEW_SCALES, OK, is_fitted, varies_with_scale
 
 SLOPES = {"mean_log_x": "alpha_x", "mean_log_y": "alpha_y", "mean_log": "alpha", "entropy": "f"}
 STALE_ATTRS = ("determination", "n", "seed", "blocks", "null", "n_surrogates", "tolerance")
@@ -38,7 +38,8 @@ def refit(data: xr.Dataset | xr.DataArray, scales: slice | ArrayLike) -> xr.Data
         fits["status"] = _status(result, result[sources[-1]].variable)
     # Whatever else was fitted, or joined from a summary or a test, describes the old scales.
     stale = [name for name in result.variables if is_fitted(name) and name not in fits]
-    stale = [name for name in stale if "scale" not in result.variables[name].dims]
+    # where() spreads every variable over the scales, so its dimensions alone do not tell.
+    stale = [n for n in stale if not (varies_with_scale(n) and "scale" in result[n].dims)]
     analysis = "dcca" if is_dcca(result) else None
     result = without(result.assign(labelled(fits, analysis)), stale)
     dropped = STALE_ATTRS if "rho_low" in result else (*STALE_ATTRS, "level")

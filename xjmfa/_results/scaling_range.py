@@ -9,7 +9,7 @@ from xjmfa._arguments import check_number
 from xjmfa._core.arrays import Floats, Ints, equal_rows
 from xjmfa._core.regression import MIN_SCALES
 from xjmfa._errors import XjmfaError
-from xjmfa._results.cells import labelled, over_cells, per_cell, scales_of
+from xjmfa._results.cells import counts_of, labelled, over_cells, per_cell, scales_of
 from xjmfa._results.kinds import check_result, has_components, is_dcca, order_dims, order_names
 
 # Higher orders hang on a few boxes, and are too noisy to show where a line bends.
@@ -42,7 +42,7 @@ def scaling_range(data: xr.Dataset | xr.DataArray, tolerance: float) -> xr.Datas
     ends = over_cells(
         search, [lines], ["scale_min", "scale_max"], order_dims(result), by_scale=True
     )
-    return per_cell(result, labelled(ends)).assign_attrs(tolerance=tolerance)
+    return per_cell(result, labelled(ends) | counts_of(result)).assign_attrs(tolerance=tolerance)
 
 
 def _widest(values: Floats, scales: Ints, tolerance: float) -> list[Floats]:

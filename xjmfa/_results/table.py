@@ -19,7 +19,7 @@ from xjmfa._results.kinds import (
     order_dims,
     order_names,
 )
-from xjmfa._results.matrix import holding
+from xjmfa._results.matrix import holding, needs_summary
 from xjmfa._results.summary import summary
 from xjmfa._schema import is_known
 from xjmfa._wording import label_text
@@ -127,7 +127,7 @@ def _with_limits(source: xr.Dataset, name: Hashable) -> list[xr.DataArray]:
 
 
 def _named(result: xr.Dataset, names: Sequence[str]) -> Columns:
-    absent = [name for name in names if not isinstance(name, str) or name not in result]
+    absent = [name for name in names if not isinstance(name, str) or needs_summary(result, name)]
     # One summary serves all, so that a lazy result is computed once.
     reduced = holding(result, "table()", absent[0]) if absent else result
     return {
