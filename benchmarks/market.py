@@ -207,6 +207,7 @@ def sizing_table():
     signed = data * np.random.default_rng(0).choice([-1, 1], data.sizes["time"])
     few = data[["A000", "A001", "A002"]]
     for name, call in {
+        "coupling()": data.jmfa.coupling,
         'spectrum(keep="exponents")': partial(data.jmfa.spectrum, keep="exponents"),
         "spectrum()": data.jmfa.spectrum,
         'spectrum(keep="all")': partial(data.jmfa.spectrum, keep="all"),
@@ -216,13 +217,14 @@ def sizing_table():
         "bootstrap()": few.jmfa.bootstrap,
         "significance()": few.jmfa.significance,
         'significance(null="shift")': partial(few.jmfa.significance, null="shift"),
+        'significance(null="phase")': partial(few.jmfa.significance, null="phase"),
         'significance(null="iaaft")': partial(few.jmfa.significance, null="iaaft"),
     }.items():
         with one_thread():
             result, seconds = call(), best_time(call, 3)
         size = sum(variable.nbytes for variable in result.values()) / result.sizes["pair"]
         rows.append(
-            [name, f"{1e3 * seconds / result.sizes['pair']:.1f} ms", f"{size / 1e3:.1f} kB"]
+            [name, f"{1e3 * seconds / result.sizes['pair']:.2f} ms", f"{size / 1e3:.1f} kB"]
         )
     print_table(["One pair in one decade", "Time on one core", "Memory or disk"], rows)
 

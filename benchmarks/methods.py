@@ -66,17 +66,17 @@ def leaders_table():
     data, grid = models.mrw(10_086, LAM2, LAM2, RHO, seed=0), xjmfa.orders(-10, 10, 0.5)
     profiles = [np.cumsum(v - v.mean()) for v in data.to_dataarray().values]
 
-    def their_leaders(width):
-        return [wavelet_analysis(x).get_leaders(2, width) for x in profiles]
+    def their_leaders(r, width):
+        return [wavelet_analysis(x).get_leaders(r, width) for x in profiles]
 
     def theirs():
-        return bimfa(*their_leaders(3), [(3, 9)], q1=grid / 2, q2=grid / 2)
+        return bimfa(*their_leaders(np.inf, 3), [(3, 9)], q1=grid / 2, q2=grid / 2)
 
     ours = partial(data.jmfa.spectrum, method="leaders")
     with warnings.catch_warnings(action="ignore"), one_thread():
-        result, single, gaps = ours().squeeze(), their_leaders(1), []
+        result, single, gaps = ours().squeeze(), their_leaders(2, 1), []
         for scale in result.scale.values.tolist():
-            squares = (each.get_values(scale.bit_length() - 1).ravel() ** 2 for each in single)
+            squares = (each.values[scale.bit_length() - 1].ravel() ** 2 for each in single)
             sums = (np.convolve(values, np.ones(3), "valid") for values in squares)
             u, v = (np.log(values[~np.isnan(values)]) / 2 for values in sums)
             terms = np.exp(grid[:, None, None] / 2 * u + grid[:, None] / 2 * v)

@@ -84,8 +84,9 @@ def markets():
     yield "30 stocks: rho_alpha with the volatility correlation", f"{link.item():.2f}"
     decade = stocks.sel(time=slice("2006", "2015")).dropna("time", how="all").drop_vars("time")
     decade = decade[[name for name in decade if decade[name].notnull().all()]]
-    order = np.random.default_rng(0).permutation(decade.sizes["time"])
-    for name, data in (("as they are", decade), ("shuffled", decade.isel(time=order))):
+    rng = np.random.default_rng(0)
+    shuffles = [decade.isel(time=rng.permutation(decade.sizes["time"])) for _ in range(100)]
+    for name, data in (("as they are", decade), ("shuffled", xr.concat(shuffles, "draw"))):
         result = data.jmfa.coupling().assign(rho_mf=data.jmfa.spectrum(p=0, q=0).rho_mf)
         medians = result[["lam2_x", "rho", "rho_mf"]].median()
         rejected = f"p ≤ 0.05 in {(result.p_value <= 0.05).mean().item():.1%}"

@@ -206,7 +206,8 @@ class Analyses(Holder[Data]):
             with the mean absolute product for c.
         level
             A coverage such as 0.95. It adds limits and a test of ``rho``, from a jackknife over
-            blocks of time, which holds also when the series share their volatility.
+            blocks of time, which holds also when the series share their volatility. They are NaN
+            at scales above a quarter of the data, or for DMA an eighth.
 
         Returns
         -------

@@ -179,7 +179,7 @@ class OnResults(Holder[Data]):
         -------
         xarray.Dataset
             ``h`` for a result of :meth:`dcca`, else ``tau``, along ``scale_min``, with
-            ``scale_max`` beside it.
+            ``scale_max`` beside it; ``n_effective`` too, if the result kept ``entropy``.
 
         See Also
         --------
@@ -197,11 +197,11 @@ class OnResults(Holder[Data]):
     def scaling_range(self, *, tolerance: float = 0.02) -> xr.Dataset:
         """``scale_min`` and ``scale_max``: the widest range over which ln chi is straight.
 
-        Each ln chi with orders up to 4 in size is divided by (|p| + |q|)/2, which puts it in units
-        of ln mass, and fitted on the range with a line and with a cubic. The range is straight if,
-        at every scale in it, the RMS over the orders of the gap between the two is at most
-        ``tolerance``. Both ends are NaN if no 3 scales are straight. This only suggests a range.
-        For :meth:`dcca` it takes ln fluctuation at the positive orders.
+        Each ln chi with orders up to 4 in size is divided by ``(|p| + |q|)/2``, which puts it in
+        units of ln mass, and fitted on the range with a line and with a cubic. The range is
+        straight if, at every scale in it, the RMS over the orders of the gap between the two is at
+        most ``tolerance``. Both ends are NaN if no 3 scales are straight. This only suggests a
+        range. For :meth:`dcca` it takes ln fluctuation at the positive orders.
 
         See Also
         --------

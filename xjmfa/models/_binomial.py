@@ -118,12 +118,12 @@ class BinomialTheory:
 
     @property
     def width_x(self) -> float:
-        """|log2((1 - px) / px)|."""
+        """The size of log2((1 - px) / px)."""
         return abs(math.log2((1 - self.px) / self.px))
 
     @property
     def width_y(self) -> float:
-        """|log2((1 - py) / py)|."""
+        """The size of log2((1 - py) / py)."""
         return abs(math.log2((1 - self.py) / self.py))
 
     def Q(self, p: Any, q: Any) -> Any:

@@ -20,7 +20,7 @@ def bivariate_fbm(
 ) -> xr.Dataset:
     """An exact sample of well-balanced bivariate fractional Brownian motion.
 
-    With g(H, k) = (|k - 1|**H - 2 |k|**H + |k + 1|**H) / 2, the increments have the covariances
+    With ``g(H, k) = (|k - 1|**H - 2 |k|**H + |k + 1|**H) / 2``, the increments have the covariances
     g(2 hx, k), g(2 hy, k) and rho g(hx + hy, k) at lag k.
 
     Parameters

@@ -34,7 +34,7 @@ def lognormal_cascade(
 ) -> xr.Dataset:
     """Two lognormal measures of mean 1, the exponentials of correlated Gaussian fields.
 
-    A field's covariance at lag k is lam2 max(0, ln(T / (|k| + 1))), T being the integral scale.
+    A field's covariance at lag k is ``lam2 max(0, ln(T / (|k| + 1)))``, for an integral scale T.
 
     Parameters
     ----------
