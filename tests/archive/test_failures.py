@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 
 import xjmfa
-from tests.samples import SMALL, assert_close, noise
+from tests.samples import SMALL, assert_close, noise, quiet
 from xjmfa._archive import interrupts, netcdf
 from xjmfa._archive.staging import Staging
 from xjmfa._engine import graph
@@ -126,6 +126,7 @@ def test_only_a_lack_of_room_is_blamed_on_the_disk(result, path, monkeypatch, co
     assert ("make room" in str(caught.value)) == blamed
 
 
+@quiet
 def test_the_error_of_a_task_is_passed_on_as_it_is(path, monkeypatch):
     monkeypatch.setattr(graph, "fill_block", refuse(errno.EIO))
     with pytest.raises(OSError, match="Input/output"):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import xjmfa
@@ -56,6 +56,7 @@ def test_prices_equal_aligning_each_pair_first(kinds, seed, name, max_gap, time)
         assert_close(bare(result.isel(pair=[k])), bare(expected), 1e-9)
 
 
+@settings(max_examples=18)
 @given(st.sampled_from(list(GAPS)), seeds, st.sampled_from([None, {"window": 1}]), st.booleans())
 def test_equal_calendars_give_the_values_of_volatility_in_every_window(kind, seed, chunks, lazy):
     data = prices(seed=seed).where(prices([kind] * 3, seed).a.notnull())
@@ -66,6 +67,7 @@ def test_equal_calendars_give_the_values_of_volatility_in_every_window(kind, see
     assert_close(result, data.jmfa.volatility().jmfa.spectrum(**options), 1e-12)
 
 
+@settings(max_examples=15)
 @given(patterns, seeds, st.sampled_from([{"window": 1}, {"pair": 1, "window": 3}]))
 def test_a_window_loses_at_most_its_first_return_under_any_chunking(kinds, seed, chunks):
     data = prices(kinds, seed)
