@@ -145,3 +145,9 @@ def test_iaaft_warns_of_skewed_values_alone():
     with pytest.warns(xjmfa.XjmfaWarning, match="skewed.*'a', 'b'.*null='phase'"):
         noise(names="ab").jmfa.significance(**options)
     assert noise(names="ab", signed=True).jmfa.significance(**options, method="dfa").status == 0
+
+
+def test_phase_warns_of_many_equal_values():
+    rain = np.maximum(noise(names="ab", signed=True), 0)
+    with pytest.warns(xjmfa.XjmfaWarning, match="values are equal, as in 'a', 'b'"):
+        rain.jmfa.significance(**SMALL, null="phase", n=2, scales=[16, 32, 64])

@@ -260,9 +260,10 @@ class Analyses(Holder[Data]):
         null
             "shuffle" permutes both series together: does order in time matter? "phase" keeps the
             values and the correlations of their ranks: is the data more than a transformed linear
-            Gaussian process? It cannot test c11. "shift" rotates y against x, and tests c11 alone:
-            are the two related at all? Same-day correlation is enough for that. "iaaft" raises many
-            false alarms on skewed values, and warns of it; use "phase".
+            Gaussian process? It cannot test c11, and warns where many values are equal, as on dry
+            days. "shift" rotates y against x, and tests c11 alone: are the two related at all?
+            Same-day correlation is enough for that. "iaaft" raises many false alarms on skewed
+            values, and warns of it; use "phase".
         n
             The number of surrogates; for "shift" also "all", which takes every offset.
         seed

@@ -230,7 +230,7 @@ class OnResults(Holder[Data]):
 
         A lazy result is computed by Dask's current scheduler or cluster, in bounded memory.
         ``path`` holds its old file or the complete new one at every moment. Work in progress is
-        kept in the folder ``path + ".partial"``. :func:`xjmfa.open_result` opens the file.
+        kept in the folder ``path + ".partial"``.
 
         Parameters
         ----------
@@ -248,6 +248,10 @@ class OnResults(Holder[Data]):
             needs room for an uncompressed copy while it runs.
         progress
             Whether to show a bar. By default, for long work in a terminal or notebook.
+
+        See Also
+        --------
+        xjmfa.open_result : Opens the file.
         """
         return save(self._data, path, overwrite, resume, dtype, compression, progress)
 

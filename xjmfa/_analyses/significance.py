@@ -1,6 +1,6 @@
 """Tests against surrogate data."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -35,6 +35,8 @@ WHY_NOT = {
 }
 # A series is skewed if its mean lies this many deviations from its median, beyond chance.
 SKEWED = 0.1
+# Up to this share of one value, such as the zeros of dry days, "phase" holds its level.
+TIED = 0.15
 # Finding all shifts at once holds about this many floats for each sample and scale of a series.
 SHIFT_FLOATS = 2
 MOST_SHIFT_FLOATS = 15_000_000
@@ -106,22 +108,38 @@ def _check_null(request: Request, null: str, draws: int | None) -> None:
     lone = len(request.panel.names) == 1 + len(set(request.panel.pairing.drivers))
     if null == "shift" and lone and request.arguments.pairs is None and request.arguments.y is None:
         raise XjmfaError("A 'shift' tests whether two series are coupled, but there is only one.")
-    if null == "iaaft" and (skewed := _skewed(request)):
-        cause = f"'iaaft' surrogates raise many false alarms on skewed values, such as {skewed}."
+    if null == "phase" and (tied := _such_series(request, _is_tied)):
+        warn(
+            XjmfaWarning(
+                f"'phase' surrogates raise many false alarms where over {TIED:.0%} of the values "
+                f"are equal, as in {tied}: the order among those is lost. Sum the values over "
+                "longer steps, until few are equal."
+            )
+        )
+    if null != "iaaft":
+        return
+    unread = "a measure" if request.stretch is None and not request.method.signed else ""
+    if skewed := unread or _such_series(request, _is_skewed):
+        cause = f"'iaaft' surrogates raise many false alarms on skewed values, as in {skewed}."
         warn(XjmfaWarning(cause, remedy=Remedy("Use `null='phase'`.", "Use `test='phase'`.")))
 
 
-def _skewed(request: Request) -> str:
-    """The skewed series, in words; empty if there is none."""
-    if request.stretch is None:  # nothing may be read yet
-        return "" if request.method.signed else "a measure usually has"
+def _such_series(request: Request, applies: Callable[[Floats], bool]) -> str:
+    """The series in memory to which something ``applies``, in words; empty if there is none."""
+    if request.stretch is None:
+        return ""
     values = np.moveaxis(request.intake.on_own_dates(request.stretch.values), -2, 0)
     names = [
         name
         for name, cells in zip(request.panel.names, values, strict=True)
-        if any(_is_skewed(row[~np.isnan(row)]) for row in cells.reshape(-1, cells.shape[-1]))
+        if any(applies(row[~np.isnan(row)]) for row in cells.reshape(-1, cells.shape[-1]))
     ]
-    return f"those of {listing(names, 3)}" if names else ""
+    return listing(names, 3) if names else ""
+
+
+def _is_tied(values: Floats) -> bool:
+    counts = np.unique(values, return_counts=True)[1]
+    return len(counts) > 1 and bool(counts.max() > max(1, TIED * len(values)))
 
 
 def _is_skewed(values: Floats) -> bool:

@@ -30,6 +30,10 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     ------
     XjmfaError
         If the file is missing, not xjmfa's, cut short, or of a newer format.
+
+    See Also
+    --------
+    Dataset.jmfa.save : Writes an archive.
     """
     file = Path(path).expanduser().absolute()
     raw = _open_raw(file, repr(os.fspath(path)))

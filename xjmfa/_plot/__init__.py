@@ -52,6 +52,10 @@ class Plots:
         one-order result: the scaling plots and the curves, or only the curves of up to ten pairs
         and periods. A coupling or a summary: its intervals; its timelines, for rolling windows;
         its matrix and network, for many pairs; or its map, for a grid.
+
+        See Also
+        --------
+        windows : The spectrum in several windows.
         """
         from xjmfa._plot.panels import overview
 
@@ -84,6 +88,10 @@ class Plots:
         orders
             Pairs (p, q), or numbers for p = q. By default five, across the grid; for "rho" 1, 2
             and 4, or only 2 if it has limits.
+
+        See Also
+        --------
+        local_slopes : Shows a bend more clearly.
         """
         from xjmfa._plot.scaling import scaling
 
@@ -101,6 +109,10 @@ class Plots:
 
         Where scaling holds the curves stay near zero. ``orders`` is as in :meth:`scaling`, but
         by default within 4 in size.
+
+        See Also
+        --------
+        Dataset.jmfa.scaling_range : Suggests the straight range.
         """
         from xjmfa._plot.scaling import local_slopes
 
@@ -115,7 +127,12 @@ class Plots:
         colorbar: bool = True,
         **kwargs: Keyword,
     ) -> QuadContourSet:
-        """Contours over p and q of any variable, also of one added with ``assign``."""
+        """Contours over p and q of any variable, also of one added with ``assign``.
+
+        See Also
+        --------
+        spectrum : f over the alphas.
+        """
         from xjmfa._plot.surfaces import surface
 
         return surface(self._result, variable, min_boxes, ax, colorbar, kwargs)
@@ -132,6 +149,10 @@ class Plots:
 
         Only the image of the (p, q) mesh is painted. Where it folds, the greater f lies on top.
         The pale part is a second collection, beneath the one returned.
+
+        See Also
+        --------
+        surface : Any variable over the orders.
         """
         from xjmfa._plot.surfaces import spectrum
 
@@ -145,6 +166,10 @@ class Plots:
         It takes the result of ``multiscale()``, or calls that itself. Where scaling holds, the
         contours run level. Results other than of ``dcca`` show h = (tau(q) - tau(0)) / q, along
         p = q if they have two orders; with one of the two selected, they show tau.
+
+        See Also
+        --------
+        Dataset.jmfa.multiscale : The values themselves.
         """
         from xjmfa._plot.surfaces import multiscale
 
@@ -170,6 +195,10 @@ class Plots:
         surrogates
             The same analysis of ``surrogates()``. The middle 95% of them at each order or scale
             are drawn as a band behind the curve; for "f", each of them is drawn.
+
+        See Also
+        --------
+        Dataset.jmfa.surrogates : Makes the series for the band.
         """
         from xjmfa._plot.curves import curves
 
@@ -178,7 +207,12 @@ class Plots:
     def intervals(
         self, variable: str | None = None, *, ax: Axes | None = None, **kwargs: Keyword
     ) -> list[Line2D]:
-        """A value with its confidence interval, a row for each of up to 60 pairs and periods."""
+        """A value with its confidence interval, a row for each of up to 60 pairs and periods.
+
+        See Also
+        --------
+        timeline : The same value through time.
+        """
         from xjmfa._plot.intervals import intervals
 
         return intervals(self._result, variable, ax, kwargs)
@@ -191,6 +225,10 @@ class Plots:
         Up to four pairs get their confidence limits as bands. More than ten are drawn as their
         median, in bands that hold 50% and 90% of them. A result that is no spectrum shows its
         headline by default.
+
+        See Also
+        --------
+        intervals : A row for each pair.
         """
         from xjmfa._plot.timeline import timeline
 
@@ -216,6 +254,11 @@ class Plots:
             A result that is no spectrum shows its headline by default.
         cluster
             Whether to order the series by average linkage, so that groups stand together.
+
+        See Also
+        --------
+        Dataset.jmfa.to_matrix : The values themselves.
+        network : The strongest links alone.
         """
         from xjmfa._plot.tiles import matrix
 
@@ -234,6 +277,10 @@ class Plots:
         The greatest value is the strongest, except for ``c11`` and p-values. A link's colour gives
         its value, and its length means nothing. It is dotted if its interval holds 0. Which links
         win is uncertain wherever their intervals overlap.
+
+        See Also
+        --------
+        matrix : Every pair.
         """
         from xjmfa._plot.network import network
 
@@ -260,6 +307,10 @@ class Plots:
 
         The band is where a test at 5% would not reject, if the surrogates were normal. It is open
         on one side for every statistic but c11.
+
+        See Also
+        --------
+        Dataset.jmfa.significance : Runs the test.
         """
         from xjmfa._plot.significance import significance
 

@@ -30,6 +30,15 @@ def binomial(px: float, py: float, levels: int) -> xr.Dataset:
     levels
         How often the interval is halved, at most 26.
 
+    See Also
+    --------
+    binomial_spectrum : Their exact spectrum.
+
+    References
+    ----------
+    Xie, Jiang, Gu, Xiong and Zhou (2015). Joint multifractal analysis based on the partition
+    function approach. New Journal of Physics.
+
     Examples
     --------
     >>> binomial(0.3, 0.4, 2).x.values
@@ -51,6 +60,10 @@ def binomial_spectrum(
     """The exact spectrum of :func:`binomial`, on the orders ``p`` and ``q``.
 
     With a = p/2 and b = q/2, tau = -log2(px**a py**b + (1 - px)**a (1 - py)**b).
+
+    See Also
+    --------
+    BinomialTheory : The same in the paper's own quantities.
 
     Examples
     --------
@@ -79,6 +92,15 @@ class BinomialTheory:
     The spectrum depends on the orders only through Q = beta p/2 + q/2, and lies on the line
     alpha_x = gamma / ln 2 + beta alpha_y. All of this is singular at ``py = 0.5``, which is
     refused; :func:`binomial_spectrum` holds there too.
+
+    See Also
+    --------
+    binomial_spectrum : tau, the alphas and f.
+
+    References
+    ----------
+    Xie, Jiang, Gu, Xiong and Zhou (2015). Joint multifractal analysis based on the partition
+    function approach. New Journal of Physics.
 
     Examples
     --------

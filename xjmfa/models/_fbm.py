@@ -37,6 +37,10 @@ def bivariate_fbm(
     increments
         Return the increments instead of their cumulative sum.
 
+    See Also
+    --------
+    fbm_spectrum : The spectrum that it tends to.
+
     Examples
     --------
     >>> noise = bivariate_fbm(2**16, 0.1, 0.5, 0.5, seed=1, increments=True)
@@ -72,6 +76,10 @@ def fbm_spectrum(
 
     DFA and DMA of the increments of :func:`bivariate_fbm` tend to it. The partition function of
     their absolute values tends to the default, hx = hy = 1, whatever the Hurst exponents are.
+
+    See Also
+    --------
+    bivariate_fbm : A sample.
 
     Examples
     --------

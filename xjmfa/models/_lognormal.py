@@ -49,6 +49,11 @@ def lognormal_cascade(
     seed
         A whole number or a NumPy generator.
 
+    See Also
+    --------
+    lognormal_spectrum : Its spectrum.
+    mrw : The same times noise, as in returns.
+
     Examples
     --------
     >>> dict(lognormal_cascade(2526, 0.06, 0.06, 0.7, seed=1).sizes)
@@ -80,6 +85,10 @@ def lognormal_spectrum(
     With a = p/2, b = q/2 and c = rho sqrt(lam2x lam2y),
     tau = a + b - 1 - (lam2x (a**2 - a) + lam2y (b**2 - b) + 2 c a b) / 2.
     Samples follow it at low orders, on scales well under the integral scale.
+
+    See Also
+    --------
+    lognormal_cascade : A sample.
 
     Examples
     --------
