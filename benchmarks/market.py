@@ -9,6 +9,7 @@ import sys
 import tarfile
 import tempfile
 import time
+import warnings
 from contextlib import contextmanager, nullcontext
 from functools import partial
 from io import BytesIO
@@ -134,30 +135,28 @@ def released_table(every=1):
     print_table([f"Saving 30 stocks, {RELEASED} to now", *header], rows)
 
 
-def cluster_table():
-    """The two alternate, so that a slow spell of the machine does not hit just one."""
-    data = simulated_market(20, 30 * YEAR)
+def summary_seconds(assets, rounds):
+    """On one core and on the cluster, in turn, so that a slow spell does not hit just one."""
+    data = simulated_market(assets, 30 * YEAR)
     summary = data.jmfa.spectrum(window="10Y", keep="exponents", chunks="auto").jmfa.summary()
     with tempfile.TemporaryDirectory() as folder, local_cluster():
         run = partial(summary.jmfa.save, Path(folder, "summary.nc"), overwrite=True, progress=False)
-        run()  # the workers import the package
-        rounds = []
-        for _ in range(3):
+        summary.isel(window=slice(4)).compute()  # the workers import the package
+        times = []
+        for _ in range(rounds):
             with one_thread():
                 alone = best_time(run, 1)
-            rounds.append((alone, best_time(run, 1)))
-    alone, together = np.min(rounds, axis=0)
-    print_table(
-        ["A saved summary", "One core", "Two processes", "Speed-up (target 1.6)"],
-        [
-            [
-                "20 assets, 21 decades",
-                f"{alone:.2f} s",
-                f"{together:.2f} s",
-                f"{alone / together:.2f}",
-            ]
-        ],
-    )
+            times.append((alone, best_time(run, 1)))
+    return np.median(times, axis=0)
+
+
+def cluster_table():
+    rows = []
+    for assets, rounds in ((20, 7), (60, 1)):
+        alone, together = summary_seconds(assets, rounds)
+        figures = [f"{alone:.1f} s", f"{together:.1f} s", f"{alone / together:.2f}"]
+        rows.append([f"{assets} assets, 21 decades", *figures])
+    print_table(["A saved summary", "One core", "Two processes", "Speed-up (target 1.6)"], rows)
 
 
 def save_coupling():
@@ -206,6 +205,7 @@ def sizing_table():
     data, rows = simulated_market(12, 10 * YEAR), []
     signed = data * np.random.default_rng(0).choice([-1, 1], data.sizes["time"])
     few = data[["A000", "A001", "A002"]]
+    warnings.simplefilter("ignore", xjmfa.XjmfaWarning)  # "iaaft" is no test for these data
     for name, call in {
         "coupling()": data.jmfa.coupling,
         'spectrum(keep="exponents")': partial(data.jmfa.spectrum, keep="exponents"),

@@ -11,13 +11,12 @@ from xjmfa._arguments import check_choice
 from xjmfa._core.arrays import Arrays, Floats, Ints
 from xjmfa._core.boxes import Boxes, Sample
 from xjmfa._core.cumulants import CUMULANTS, fit_cumulants
-from xjmfa._core.two_order import fit_exponents, legendre_transform, measure_scaling
+from xjmfa._core.two_order import EXPONENTS, fit_exponents, legendre_transform, measure_scaling
 from xjmfa._engine.job import Cost, Job
 from xjmfa._input.arguments import Arguments
 from xjmfa._input.request import prepare
 from xjmfa._schema import status_of
 
-EXPONENTS = ("tau", "alpha_x", "alpha_y", "f", "r2", "tau_stderr", "n_effective")
 BY_SCALE = {
     "chi": ("log_chi",),
     "all": ("log_chi", "mean_log_x", "mean_log_y", "entropy"),

@@ -19,6 +19,8 @@ SMALL_PRODUCT = 10**6
 MOST_BOXES = 2048
 # Stacking more series x than this gains nothing, and takes the product out of the cache.
 MOST_STACKED = 6
+# To broadcast over rows much shorter than its buffer, NumPy copies them into it first.
+UFUNC_BUFFER = 512
 
 
 class Axis:
@@ -46,12 +48,14 @@ class Axis:
             np.minimum(first, 0, out=first)  # only in empty boxes can it be more
         np.exp(first, out=first)
         first *= weights
-        # On an even grid, one more exponential doubles the orders that are done.
-        while (more := min(done, count - done)) > 0:
-            leap = np.exp(done * self.step * logs)
-            np.multiply(plain[:, :more], leap, out=plain[:, done : done + more])
-            done += more
-        np.multiply(plain, logs, out=weighted)
+        with np.errstate():  # which also ends the setting
+            np.setbufsize(UFUNC_BUFFER)
+            # On an even grid, one more exponential doubles the orders that are done.
+            while (more := min(done, count - done)) > 0:
+                leap = np.exp(done * self.step * logs)
+                np.multiply(plain[:, :more], leap, out=plain[:, done : done + more])
+                done += more
+            np.multiply(plain, logs, out=weighted)
         return out
 
 

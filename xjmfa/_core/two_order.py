@@ -9,7 +9,9 @@ from xjmfa._core.boxes import Boxes, Sample
 from xjmfa._core.cumulants import log_cumulants
 from xjmfa._core.moments import JointMoments
 from xjmfa._core.regression import fit_lines, fit_slopes_and_means
-from xjmfa._core.scratch import scratch
+from xjmfa._core.scratch import scratch, small_blocks
+
+EXPONENTS = ("tau", "alpha_x", "alpha_y", "f", "r2", "tau_stderr", "n_effective")
 
 
 @dataclass(frozen=True)
@@ -43,29 +45,34 @@ def measure_scaling(sample: Sample, pairs: Ints, boxes: Boxes, a: Floats, b: Flo
 
 
 def fit_exponents(moments: Floats, scales: Ints, a: Floats, b: Floats) -> Arrays:
-    """tau, alpha_x, alpha_y, f, r2, tau_stderr and n_effective, each (pair, a, b)."""
+    """The ``EXPONENTS``, each (pair, a, b)."""
+    out = np.empty((len(EXPONENTS), moments.shape[1], len(a), len(b)))
+    for pairs in small_blocks(moments.shape[1], len(a) * len(b)):
+        _write_exponents(moments[:, pairs], scales, a, b, out[:, pairs])
+    return dict(zip(EXPONENTS, out, strict=True))
+
+
+def _write_exponents(moments: Floats, scales: Ints, a: Floats, b: Floats, out: Floats) -> None:
     flat = moments.reshape(*moments.shape[:3], -1)
-    grid = (-1, len(a), len(b))
-    tau, r2, stderr, log_chi = (v.reshape(grid) for v in fit_lines(flat[0], scales))
-    (alpha_x, log_x), (alpha_y, log_y) = (
-        [v.reshape(grid) for v in fit_slopes_and_means(values, scales)] for values in flat[1:]
-    )
-    return {
-        "tau": tau,
-        "alpha_x": alpha_x,
-        "alpha_y": alpha_y,
-        "f": legendre_transform(tau, alpha_x, alpha_y, a, b),
-        "r2": r2,
-        "tau_stderr": stderr,
-        "n_effective": np.exp(-legendre_transform(log_chi, log_x, log_y, a, b)),
-    }
+    fits = scratch("fits", 8, *out.shape[1:])
+    flat_fits = fits.reshape(8, len(flat[0]), -1)
+    fit_lines(flat[0], scales, flat_fits[:4])
+    fit_slopes_and_means(flat[1], scales, flat_fits[4:6])
+    fit_slopes_and_means(flat[2], scales, flat_fits[6:])
+    tau, r2, stderr, log_chi, alpha_x, log_x, alpha_y, log_y = fits
+    named = dict(zip(EXPONENTS, out, strict=True))
+    named["tau"][:], named["r2"][:], named["tau_stderr"][:] = tau, r2, stderr
+    named["alpha_x"][:], named["alpha_y"][:] = alpha_x, alpha_y
+    legendre_transform(tau, alpha_x, alpha_y, a, b, named["f"])
+    entropy = legendre_transform(log_chi, log_x, log_y, a, b, named["n_effective"])
+    np.exp(np.negative(entropy, out=entropy), out=entropy)
 
 
 def legendre_transform(
-    value: Floats, along_x: Floats, along_y: Floats, a: Floats, b: Floats
+    value: Floats, along_x: Floats, along_y: Floats, a: Floats, b: Floats, out: Floats | None = None
 ) -> Floats:
     """f from tau and the alphas; and, regression being linear, the entropy from the moments."""
-    transform = a[:, None] * along_x
-    transform += b * along_y
-    transform -= value
-    return transform
+    out = np.multiply(a[:, None], along_x, out=out)
+    out += np.multiply(b, along_y, out=scratch("legendre", *out.shape))
+    out -= value
+    return out

@@ -106,7 +106,7 @@ def _choose(held: Ints, scales: slice | ArrayLike) -> Ints:
 
 
 def _lines(values: Floats, scales: Ints) -> list[Floats]:
-    return fit_lines(values.swapaxes(1, 2), scales)[:3]
+    return list(fit_lines(values.swapaxes(1, 2), scales)[:3])
 
 
 def _slopes(values: Floats, scales: Ints) -> list[Floats]:

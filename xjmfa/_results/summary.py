@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from xjmfa._core.arrays import Floats
+from xjmfa._core.arrays import Bools, Floats
+from xjmfa._core.scratch import scratch
 from xjmfa._errors import XjmfaError
 from xjmfa._input.grids import describe_grid
 from xjmfa._results.cells import Variables, in_one_step, labelled, over_cells, per_cell
@@ -116,15 +117,19 @@ class _Reduction:
             alphas = block["alpha_x"], block["alpha_y"]
             out |= self._reduce(_correlation, "rho_alpha", *alphas)
             if d:
-                out["unrest"] = d - self._reduce(_least, "sum", alphas[0] + alphas[1])["sum"] / 2
+                out["unrest"] = d - self._reduce(_least_sum, "sum", *alphas)["sum"] / 2
         if d and "tau" in block and len(self.orders) == 2:
             uniform = d * ((self.orders["p"] + self.orders["q"]) / 2 - 1)
-            out |= self._reduce(_rms, "inefficiency", block["tau"] - uniform)
+            out |= self._reduce(_rms_distance, "inefficiency", block["tau"], uniform)
         return out
 
 
 def _least(values: Floats) -> list[Floats]:
     return [np.fmin.reduce(values, axis=1)]
+
+
+def _least_sum(x: Floats, y: Floats) -> list[Floats]:
+    return _least(np.add(x, y, out=scratch("summary", *x.shape)))
 
 
 def _ends(values: Floats) -> list[Floats]:
@@ -139,26 +144,32 @@ def _span(values: Floats) -> list[Floats]:
 def _median(values: Floats) -> list[Floats]:
     count = np.count_nonzero(~np.isnan(values), axis=1, keepdims=True)
     middle = np.hstack([(count - 1) // 2, count // 2])
-    return [np.take_along_axis(np.sort(values), middle, axis=1).mean(axis=1)]  # NaN sorts last
+    ordered = scratch("summary", *values.shape)
+    ordered[:] = values
+    ordered.sort()  # NaN sorts last
+    return [np.take_along_axis(ordered, middle, axis=1).mean(axis=1)]
 
 
-def _filled(values: Floats) -> tuple[Floats, Floats]:
-    """``values`` with 0 for NaN, and how many others each cell has: NaN if none."""
-    missing = np.isnan(values)
-    count = values.shape[1] - np.count_nonzero(missing, axis=1)
-    return np.where(missing, 0, values) if missing.any() else values, np.where(count, count, np.nan)
+def _count(missing: Bools) -> Floats:
+    """How many values each cell has: NaN if none."""
+    count = missing.shape[1] - np.count_nonzero(missing, axis=1)
+    return np.where(count, count, np.nan)
 
 
-def _rms(values: Floats) -> list[Floats]:
-    values, count = _filled(values)
-    return [np.sqrt(np.vecdot(values, values) / count)]
+def _rms_distance(x: Floats, y: Floats) -> list[Floats]:
+    distance = np.subtract(x, y, out=scratch("summary", *x.shape))
+    missing = np.isnan(distance)
+    distance[missing] = 0
+    return [np.sqrt(np.vecdot(distance, distance) / _count(missing))]
 
 
 def _correlation(x: Floats, y: Floats) -> list[Floats]:
-    centred = []
-    for values in (x + 0 * y, y + 0 * x):
-        filled, count = _filled(values)
-        centred.append(_filled(values - (filled.sum(axis=1) / count)[:, None])[0])
-    spreads = np.sqrt([np.vecdot(values, values) / count for values in centred])
+    centred = np.stack([x, y], out=scratch("summary", 2, *x.shape))
+    missing = ~(np.isfinite(x) & np.isfinite(y))
+    count = _count(missing)
+    np.copyto(centred, 0, where=missing)
+    centred -= centred.sum(axis=2, keepdims=True) / count[:, None]
+    np.copyto(centred, 0, where=missing)
+    spreads = np.sqrt(np.vecdot(centred, centred) / count)
     norm = np.where(spreads > FLAT, spreads, np.nan).prod(axis=0)
     return [np.clip(np.vecdot(*centred) / count / norm, -1, 1)]
