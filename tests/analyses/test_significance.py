@@ -120,14 +120,15 @@ def test_some_statistics_of_some_pairs_keep_the_values_of_the_whole_test(null):
         ("dfa", "both", 0),
     ],
 )
-def test_every_shift_equals_rolling_the_series_by_hand(method, cover, dry):
+@pytest.mark.parametrize("n", [61, 64])  # a prime length is padded for the FFT
+def test_every_shift_equals_rolling_the_series_by_hand(method, cover, dry, n):
     rng = np.random.default_rng(3)
-    x, y = rng.exponential(size=(2, 61)) * (rng.random((2, 61)) >= dry)
+    x, y = rng.exponential(size=(2, n)) * (rng.random((2, n)) >= dry)
     options = {"p": [0], "q": [0], "scales": [3, 5, 8, 14], "method": method, "cover": cover}
-    fits = [reference.spectrum(x, np.roll(y, offset), **options) for offset in range(61)]
+    fits = [reference.spectrum(x, np.roll(y, offset), **options) for offset in range(n)]
     # Where the ones of x and y miss each other, a shift has too few scales and is no surrogate.
     c11 = np.array([fit["c11"] for fit in fits if fit is not None])
-    assert (len(c11) < 61) == (dry > 0.9)
+    assert (len(c11) < n) == (dry > 0.9)
     distance = abs(c11 - c11.mean())
     found = pair(x, y).jmfa.significance(**options, null="shift", n="all").squeeze()
     expected = [

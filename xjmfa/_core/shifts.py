@@ -13,6 +13,27 @@ from xjmfa._core.boxes import Boxes, Sample
 from xjmfa._core.regression import fit_slopes
 
 
+class _Ring:
+    """Circular cross-correlations of length ``n``, as ``back(left(u) * right(v).conj())``.
+
+    A length with a large prime factor transforms many times slower. Then u goes round the ring a
+    second time, and v is padded with zeros, to a quick length. NaN is taken as 0.
+    """
+
+    def __init__(self, n: int) -> None:
+        self.n = n
+        self.size = n if fft.next_fast_len(n) == n else fft.next_fast_len(2 * n, real=True)
+
+    def left(self, values: Floats) -> Array:
+        return self.right(values if self.size == self.n else np.concatenate([values] * 2, axis=-1))
+
+    def right(self, values: Floats) -> Array:
+        return fft.rfft(np.where(np.isnan(values), 0, values), self.size)
+
+    def back(self, coefficients: Array) -> Floats:
+        return fft.irfft(coefficients, self.size)[..., : self.n]
+
+
 def c11_at_every_shift(sample: Sample, pairs: Ints, boxes: Boxes) -> Floats | None:
     """(pair, offset) for the offsets 0 to N - 1, or None if the method has no quick way."""
     n, scales = sample.length, boxes.fitting(sample.length)
@@ -21,8 +42,9 @@ def c11_at_every_shift(sample: Sample, pairs: Ints, boxes: Boxes) -> Floats | No
     if circular is None:
         return None
     centred = np.log(scales) - np.log(scales).mean()
+    ring = _Ring(n)
     along_x, along_y = (
-        np.empty((len(rows), len(scales), n // 2 + 1), complex) for rows in (xs, ys)
+        np.empty((len(rows), ring.size // 2 + 1, len(scales)), complex) for rows in (xs, ys)
     )
     holed, with_holes = np.zeros((len(pairs), len(scales)), bool), {}
     levels = boxes.levels(Sample(sample.series[xs]))
@@ -30,7 +52,7 @@ def c11_at_every_shift(sample: Sample, pairs: Ints, boxes: Boxes) -> Floats | No
         starts = boxes.starts(n, scale)
         u, v = np.full((len(xs), n), np.nan), _centred(logs)
         u[:, starts] = _centred(level.logs)
-        along_x[:, k], along_y[:, k] = _transform(u) / len(starts), _transform(v).conj()
+        along_x[..., k], along_y[..., k] = ring.left(u / len(starts)), ring.right(v)
         holed[:, k] = np.isnan(level.logs.sum(axis=1))[x] | np.isnan(logs.sum(axis=1))[y]
         if holed[:, k].any():
             with_holes[k] = u, v
@@ -38,21 +60,16 @@ def c11_at_every_shift(sample: Sample, pairs: Ints, boxes: Boxes) -> Floats | No
     table, slope = np.empty((len(pairs), n)), centred / (centred @ centred)
     for row in range(len(xs)):
         if len(plain := np.flatnonzero((x == row) & ~holed.any(axis=1))):
-            weighted = along_x[row] * slope[:, None]
-            table[plain] = fft.irfft([(weighted * along_y[k]).sum(axis=0) for k in y[plain]], n)
+            weighted = along_x[row] * slope
+            table[plain] = ring.back(np.array([np.vecdot(along_y[k], weighted) for k in y[plain]]))
     # An empty box leaves the joint support, which then changes with the offset.
     for pair in np.flatnonzero(holed.any(axis=1)):
-        covariances = fft.irfft(along_x[x[pair]] * along_y[y[pair]], n)
+        covariances = ring.back((along_x[x[pair]] * along_y[y[pair]].conj()).T)
         for k in np.flatnonzero(holed[pair]).tolist():
             u, v = with_holes[k]
-            covariances[k] = _on_joint_support(u[x[pair]], v[y[pair]])
+            covariances[k] = _on_joint_support(u[x[pair]], v[y[pair]], ring)
         table[pair] = fit_slopes(covariances.T[:, :, None], np.array(scales))[:, 0]
     return table
-
-
-def _transform(values: Floats) -> Array:
-    """The Fourier coefficients, with NaN taken as 0."""
-    return fft.rfft(np.where(np.isnan(values), 0, values))
 
 
 def _centred(logs: Floats) -> Floats:
@@ -60,9 +77,9 @@ def _centred(logs: Floats) -> Floats:
     return logs - np.nansum(logs, axis=1, keepdims=True) / count
 
 
-def _on_joint_support(u: Floats, v: Floats) -> Floats:
+def _on_joint_support(u: Floats, v: Floats, ring: _Ring) -> Floats:
     """The covariance at each offset, of logs (time) that are NaN where there is no full box."""
-    left, right = (_transform(np.array([~np.isnan(logs), logs])) for logs in (u, v))
-    (count, sum_v), (sum_u, sum_uv) = fft.irfft(left[:, None] * right.conj(), len(u))
+    left, right = (np.array([~np.isnan(logs), logs]) for logs in (u, v))
+    (count, sum_v), (sum_u, sum_uv) = ring.back(ring.left(left)[:, None] * ring.right(right).conj())
     count = np.where(count > 0.5, count.round(), np.nan)
     return (sum_uv - sum_u * sum_v / count) / count
