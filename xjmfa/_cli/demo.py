@@ -32,7 +32,8 @@ def demo(
     ranked = coupling.sortby(-coupling["rho"].isel(window=0, drop=True))
     closest, loosest = ranked["pair"].values[[0, -1]]
     x, y = (str(ranked[name].values[0]) for name in ("series_x", "series_y"))
-    _draw(ranked, prices.jmfa.spectrum(x, y, input="prices"), figure)
+    fine = orders(-10, 10, 0.1)
+    _draw(ranked, prices.jmfa.spectrum(x, y, input="prices", p=fine, q=fine), figure)
     say("")
     say(f"Calm and stormy spells are most alike in {closest}, and least in {loosest}.")
     say("The archive holds each pair's spectrum in decade windows. Its rho_mf and c's mix in")
@@ -48,7 +49,8 @@ def _draw(coupling: xr.Dataset, spectrum: xr.Dataset, path: Path) -> None:
     coupling.jmfa.plot.intervals("rho", ax=axes["intervals"])
     coupling.jmfa.plot.network("rho", ax=axes["network"])
     spectrum.jmfa.plot.spectrum(ax=axes["spectrum"])
-    titles = ("Coupling of each pair", "The strongest links", "Joint spectrum of the closest pair")
+    closest = "Spectrum of the closest pair (pale: few boxes)"
+    titles = ("Coupling of each pair", "The strongest links", closest)
     for name, title in zip(("intervals", "network", "spectrum"), titles, strict=True):
         axes[name].set_title(title, loc="left")
     figure.savefig(path, dpi=150)
