@@ -16,11 +16,17 @@ def label_text(label: object) -> str:
     return str(label).removesuffix(" 00:00:00")
 
 
-def listing(names: Iterable[object], most: int = 8) -> str:
+def quoted(text: object) -> str:
+    """In quotes, and cut if it is long."""
+    text = str(text)
+    return repr(text if len(text) <= 70 else text[:67] + "...")
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
     """The first few of ``names``, quoted."""
-    quoted = [repr(str(name)) for name in names]
-    rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + rest if quoted else "none"
+    names = list(names)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + rest if names else "none"
 
 
 def printable(text: object) -> str:

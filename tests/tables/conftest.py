@@ -1,6 +1,6 @@
 import pytest
 
-from xjmfa._tables import read_series
+from xjmfa._tables.reading import read_series
 
 
 @pytest.fixture

@@ -152,3 +152,20 @@ def test_daily_bars_of_different_zones_line_up_in_a_long_table(read, values):
 def test_a_date_that_lost_its_day_is_refused(read):
     with pytest.raises(XjmfaError, match="line 4: '2021-04' in 'Date' is not a date"):
         read("Date,A / 2021-03-15,1 / 2021-03-16,2 / 2021-04,3")
+
+
+@pytest.mark.parametrize(
+    ("labels", "months"),
+    [
+        ("DJF JFM FMA MAM", [1, 2, 3, 4]),
+        ("M09 M10 M11 M12", [9, 10, 11, 12]),
+        ("Q1 Q2 Q3 Q4", [1, 4, 7, 10]),
+        ("Mar Jun Sep Dec", [3, 6, 9, 12]),
+    ],
+)
+@pytest.mark.parametrize("header", ["SEAS", "Period"])
+def test_parts_of_a_year_are_no_tickers(read, header, labels, months):
+    rows = [f"{label},{year}" for year in (1950, 1951) for label in labels.split()]
+    data = read(" / ".join([f"{header},YR,ANOM", *(f"{r},{k}.5" for k, r in enumerate(rows))]))
+    assert data.ANOM.values.tolist() == [k + 0.5 for k in range(8)]
+    assert data.time.dt.month.values.tolist() == months * 2

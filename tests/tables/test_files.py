@@ -11,7 +11,8 @@ import pytest
 import xarray as xr
 
 from xjmfa import XjmfaError
-from xjmfa._tables import read_series, unpacking
+from xjmfa._tables import unpacking
+from xjmfa._tables.reading import read_series
 
 TEXT = "Date,Price\n2021-03-15,1.5\n2021-03-16,2.5\n"
 DAYS = [datetime.date(2021, 3, 15), datetime.date(2021, 3, 16)]
@@ -119,7 +120,7 @@ def test_wrong_paths_and_arguments_are_refused(write, tmp_path):
     for paths, options, message in [
         ([], {}, "at least one"),
         ([tmp_path], {}, "folder"),
-        ([tmp_path / "none.csv"], {}, "no file"),
+        ([tmp_path / "none.csv"], {}, "No such file"),
         ([[path]], {}, "not a path"),
         ([f"file://{path}"], {}, "URL"),
         ([path], {"decimal": ";"}, "`decimal="),

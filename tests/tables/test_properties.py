@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from xjmfa import XjmfaError
-from xjmfa._tables import read_series
+from xjmfa._tables.reading import read_series
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=250)
 DATES = [

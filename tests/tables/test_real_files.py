@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from xjmfa._tables import read_series
+from xjmfa._tables.reading import read_series
 
 FOLDER = Path(os.environ.get("XJMFA_DATA", ""))
 pytestmark = pytest.mark.skipif(not os.environ.get("XJMFA_DATA"), reason="XJMFA_DATA is unset")

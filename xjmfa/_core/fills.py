@@ -6,8 +6,9 @@ import numpy as np
 
 from xjmfa._core.arrays import Floats
 
-# Nines with or without a point, and the huge powers of ten that models and spacecraft write.
-FILL = re.compile(r"-9|-?9(\.?9)+(e\+\d+)?|-?1e\+[23]\d")
+# Nines with or without a point; the huge powers of ten that models and spacecraft write; netCDF's
+# default; and the end of single precision, which GIS programs use.
+FILL = re.compile(r"-9|-?9(\.?9)+(e\+\d+)?|-?1e\+[23]\d|-?9\.9692\d*e\+36|-?3\.40\d*e\+38")
 
 
 def fill_values(values: Floats) -> list[float]:

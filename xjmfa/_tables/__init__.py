@@ -4,7 +4,3 @@ Bytes (``unpacking``) become a grid of text (``delimited``, ``workbook``, ``fram
 headers are found (``layout``), its columns are chosen (``timeline``, ``selection``) and parsed
 (``dates``, ``parts``, ``numbers``, ``missing``), and all files are joined (``joining``).
 """
-
-from xjmfa._tables.reading import read_series
-
-__all__ = ["read_series"]

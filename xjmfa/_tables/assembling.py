@@ -11,11 +11,12 @@ from xjmfa._tables.grid import Column
 from xjmfa._tables.layout import check_widths
 from xjmfa._tables.missing import mask_missing
 from xjmfa._tables.numbers import parse_numbers
-from xjmfa._tables.request import CUT, OTHER_TIME, Request, quoted, quoted_list
+from xjmfa._tables.request import CUT, OTHER_TIME, Request
 from xjmfa._tables.selection import choose_series, find_labels
 from xjmfa._tables.spellings import Kind
 from xjmfa._tables.timeline import along_rows, find_timeline
 from xjmfa._tables.zones import plain_times
+from xjmfa._wording import listing, quoted
 
 
 def read_table(columns: list[Column], tickers: list[str], stem: str) -> xr.Dataset:
@@ -28,7 +29,7 @@ def read_table(columns: list[Column], tickers: list[str], stem: str) -> xr.Datas
     rest = [column for column in rest if column is not label]
     choices = choose_series(rest, tickers, times, len(labels), request)
     if len(labels) > 1 and len(choices) > 1:
-        titles = quoted_list(column.title for column in choices)
+        titles = listing(column.title for column in choices)
         choices = {column: None for column in choices if column.key in words.ANY_CLOSE}
         if len(choices) != 1:
             raise request.error(f"each ticker or site has {titles}. Choose one with `column=`.")
@@ -79,7 +80,7 @@ def _note_unused(columns: list[Column], request: Request) -> None:
             reason = {Kind.MISSING: "empty", Kind.TEXT: "text"}.get(column.kind, "other")
             reasons.setdefault(reason, []).append(column.title)
     for reason, titles in reasons.items():
-        request.note(f"skipped {reason} columns: {quoted_list(dict.fromkeys(titles), 50)}.")
+        request.note(f"skipped {reason} columns: {listing(dict.fromkeys(titles), 50)}.")
 
 
 def _arrange(

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from xjmfa._core.arrays import Bools, Ints
 from xjmfa._tables.grid import Bytes, Column, integers
-from xjmfa._tables.request import CUT, OTHER_TIME, quoted
+from xjmfa._tables.request import CUT, OTHER_TIME
 from xjmfa._tables.spellings import ZONES, Spelling, date_spelling, digit_places
+from xjmfa._wording import quoted
 
 # In microseconds, with NaT for what is no time.
 Times = NDArray[np.datetime64]

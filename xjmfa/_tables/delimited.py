@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterator
 
 from xjmfa._tables.grid import CELL_END, ROW_END, Grid
-from xjmfa._tables.request import Request, quoted
+from xjmfa._tables.request import Request
 from xjmfa._tables.spellings import Kind, cell_kind
+from xjmfa._wording import quoted
 
 # In order of preference; "" is a single column.
 SEPARATORS = ("\t", ";", "|", ",", "", " ")

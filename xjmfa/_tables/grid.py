@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from xjmfa._core.arrays import Ints
 from xjmfa._tables import words
-from xjmfa._tables.request import Request, quoted
+from xjmfa._tables.request import Request
 from xjmfa._tables.spellings import TYPED, WIDEST, Kind, cell_kind, prevailing
+from xjmfa._wording import quoted
 
 Bytes = NDArray[np.uint8]
 CELL_END, ROW_END = "\x1f", "\x1e"

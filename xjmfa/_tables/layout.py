@@ -8,9 +8,10 @@ from xjmfa._core.arrays import Ints
 from xjmfa._tables import words
 from xjmfa._tables.grid import Column, Grid
 from xjmfa._tables.headers import find_header, has_time_word, is_units
-from xjmfa._tables.request import CUT, NO_NUMBERS, quoted
+from xjmfa._tables.request import CUT, NO_NUMBERS
 from xjmfa._tables.rows import Pattern, is_comment, is_summary
 from xjmfa._tables.spellings import Kind, cell_kind
+from xjmfa._wording import quoted
 
 MOST_TITLES = 1000
 

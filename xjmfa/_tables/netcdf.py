@@ -9,7 +9,8 @@ from xjmfa._errors import XjmfaError
 from xjmfa._input.axis import is_calendar
 from xjmfa._tables import words
 from xjmfa._tables.missing import mask_missing
-from xjmfa._tables.request import Request, quoted_list
+from xjmfa._tables.request import Request
+from xjmfa._wording import listing
 
 SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 # What netCDF leaves in floats that were never written; xarray masks only declared fill values.
@@ -26,13 +27,13 @@ def read_netcdf(content: bytes, stem: str, request: Request) -> xr.Dataset:
         if dim in variable.dims and variable.dtype.kind in "fiub" and name not in bounds
     ]
     if request.column not in (None, *names):
-        remedy = f"Set `column=` to one of {quoted_list(names)}."
+        remedy = f"Set `column=` to one of {listing(names)}."
         raise request.error(f"there is no series {request.column!r}. {remedy}")
     names = [name for name in names if request.column in (None, name)]
     if not names or not data.sizes[dim]:
         raise request.error(f"no variable holds numbers along {dim!r}. Check the file or `time=`.")
     if skipped := [str(name) for name in data.data_vars if name not in names]:
-        request.note(f"skipped the variables {quoted_list(skipped, 50)}.")
+        request.note(f"skipped the variables {listing(skipped, 50)}.")
     data = data[names].drop_encoding()
     for name in names:
         values = data[name].values.astype(np.float64, order="C")
@@ -73,7 +74,7 @@ def _time_dimension(data: xr.Dataset, request: Request) -> str:
     for candidates in (dated, list(filter(words.names_time, dims)), dims):
         if "time" in candidates or len(candidates) == 1:
             return "time" if "time" in candidates else candidates[0]
-    listed = quoted_list(map(str, data.dims))
+    listed = listing(map(str, data.dims))
     raise request.error(f"set `time=` to the dimension of time, which is one of {listed}.")
 
 

@@ -22,6 +22,9 @@ FINER = {"year": ["month", "day of year", "quarter"], "month": ["day"], "day": [
 FINER |= {"day of year": ["hour"], "hour": ["minute"], "minute": ["second"]}
 # The calendar unit within which a part counts, and its own.
 UNITS = {"month": "YM", "quarter": "YM", "day": "MD", "day of year": "YD"}
+# M07, Q3, and a season such as JJA, which is dated by its middle month.
+CODES = {code: m + 1 for m in range(12) for code in (f"m{m + 1:02}", "djfmamjjasondj"[m : m + 3])}
+CODES |= {f"q{quarter + 1}": 3 * quarter + 1 for quarter in range(4)}
 
 
 def read_years(column: Column) -> Stamps:
@@ -51,13 +54,24 @@ def add_named(stamps: Stamps, part: str, used: list[Column], columns: list[Colum
     for finer_part in FINER.get(part, []):
         for column in (column for column in columns if column not in used):
             is_next = column.position == used[-1].position + 1
-            is_named = column.key in NAMES[finer_part] and column.kind is not Kind.MISSING
-            if is_named or (is_next and finer_part == "hour" and column.kind is Kind.CLOCK):
+            is_clock = is_next and finer_part == "hour" and column.kind is Kind.CLOCK
+            if is_clock or names_part(column, finer_part):
                 finer = _add(stamps, finer_part, column)
                 if _is_part(column, finer_part, stamps.local, finer.local):
                     used.append(column)
                     return add_named(valid(finer, column), finer_part, used, columns)
     return stamps
+
+
+def names_part(column: Column, part: str) -> bool:
+    """Whether a column's header says so or, of months, three or more and most of its labels."""
+    labels = column.labels[1] if part == "month" and column.kind is Kind.TEXT else []
+    is_month = sum(map(bool, map(_month, labels))) > max(2, 0.7 * len(labels))
+    return is_month or (column.key in NAMES[part] and column.kind is not Kind.MISSING)
+
+
+def _month(label: str) -> int:
+    return CODES.get(words.key(label)) or words.month_number(label) or 0
 
 
 def repeats(values: np.ndarray) -> float:
@@ -96,8 +110,7 @@ def _add(stamps: Stamps, part: str, column: Column) -> Stamps:
     """The finer stamps, with NaT where the column holds no such part."""
     values = np.nan_to_num(peek_numbers(column), nan=-1).clip(-1, 1e6)
     if part == "month" and column.kind is Kind.TEXT:
-        codes, names = column.labels
-        values = np.array([words.month_number(name) or 0 for name in names])[codes]
+        values = np.array([*map(_month, column.labels[1])])[column.labels[0]]
     if part in UNITS:
         outer, inner = (f"M8[{unit}]" for unit in UNITS[part])
         start = stamps.local.astype(outer)

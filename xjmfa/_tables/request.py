@@ -1,7 +1,6 @@
 """What the user asked of one file, and what we tell them about it."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -53,13 +52,3 @@ class Request:
 
     def _placed(self, message: str, line: int | None) -> str:
         return f"{self.file!r}{self.within}{f', {self.unit} {line}' if line else ''}: {message}"
-
-
-def quoted(text: str) -> str:
-    return repr(text if len(text) <= 70 else text[:67] + "...")
-
-
-def quoted_list(texts: Iterable[str], most: int = 12) -> str:
-    texts = list(texts)
-    more = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(map(quoted, texts[:most])) + more

@@ -10,8 +10,9 @@ from xjmfa._tables import words
 from xjmfa._tables.bars import close_by_values
 from xjmfa._tables.grid import Column
 from xjmfa._tables.numbers import peek_numbers
-from xjmfa._tables.request import NO_NUMBERS, Request, quoted_list
+from xjmfa._tables.request import NO_NUMBERS, Request
 from xjmfa._tables.spellings import Kind
+from xjmfa._wording import listing
 
 # The columns to read. Without a name, a series takes that of its ticker or its file.
 Choices = dict[Column, str | None]
@@ -23,7 +24,7 @@ def find_column(columns: list[Column], wanted: str, argument: str) -> list[Colum
     loose = [column for column in columns if column.key and column.key == words.key(wanted)]
     if matches := exact or loose or [c for c in columns if wanted == str(c.position + 1)]:
         return matches
-    titles = quoted_list(dict.fromkeys(column.title for column in columns))
+    titles = listing(dict.fromkeys(column.title for column in columns))
     remedy = f"Set `{argument}=` to one of {titles}."
     raise columns[0].request.error(f"there is no column {wanted!r}. {remedy}")
 
@@ -90,7 +91,7 @@ def choose_series(
     if hinted and (close := close_by_values(numeric, times)):
         return {close: None}
     if len({column.key for column in fields}) >= max(3, len(numeric) / 2):
-        titles = quoted_list(column.title for column in numeric)
+        titles = listing(column.title for column in numeric)
         raise request.error(f"price bars, but no close among {titles}. Choose one with `column=`.")
     if len(numeric) == 1:
         return {numeric[0]: _own_name(numeric[0])}

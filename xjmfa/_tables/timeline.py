@@ -9,9 +9,10 @@ from xjmfa._tables.dates import Stamps, not_a_time, parse_dates
 from xjmfa._tables.epochs import looks_like_times, number_stamps, runs_one_way
 from xjmfa._tables.grid import Column
 from xjmfa._tables.numbers import peek_numbers
-from xjmfa._tables.request import OTHER_TIME, Request, quoted_list
+from xjmfa._tables.request import OTHER_TIME, Request
 from xjmfa._tables.selection import find_column, is_identifier
 from xjmfa._tables.spellings import Kind
+from xjmfa._wording import listing
 
 
 def find_timeline(columns: list[Column], request: Request) -> tuple[Stamps, list[Column]]:
@@ -28,7 +29,7 @@ def find_timeline(columns: list[Column], request: Request) -> tuple[Stamps, list
         return parts.add_listed(stamps, "year" if is_year else "day", used[1:], False)[0], used
     used = used if names else _time_columns(columns)[:1]
     if used and used[0].key in words.YEARS and _is_integral(used[0]):
-        if any(c.key in parts.NAMES[part] for c in columns for part in parts.FINER["year"]):
+        if any(parts.names_part(c, part) for c in columns for part in parts.FINER["year"]):
             return parts.add_named(parts.read_years(used[0]), "year", used, columns), used
     elif used:
         stamps = _read_column(used[0])
@@ -41,7 +42,7 @@ def find_timeline(columns: list[Column], request: Request) -> tuple[Stamps, list
         stamps, count = parts.add_listed(start, "year", later * _is_integral(year), guess=True)
         if len(columns) > 1 and parts.repeats(stamps.local) < 0.2 and runs_one_way(stamps.local):
             used = [year, *later[:count]]
-            request.note(f"the time is taken from {quoted_list(c.title for c in used)}.")
+            request.note(f"the time is taken from {listing(c.title for c in used)}.")
             return stamps, used
         if not used:
             request.warn(f"{year.title!r} looks like years, but is read as a series. {OTHER_TIME}")

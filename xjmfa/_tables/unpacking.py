@@ -12,7 +12,8 @@ from typing import IO
 from zipfile import BadZipFile, ZipFile
 
 from xjmfa._errors import XjmfaError
-from xjmfa._tables.request import MAX_BYTES, Request, quoted_list
+from xjmfa._tables.request import MAX_BYTES, Request
+from xjmfa._wording import listing
 
 ZIP = b"PK\x03\x04"
 STREAMS = {b"\x1f\x8b": gzip.open, b"BZh[1-9]1AY": bz2.open, b"\xfd7zXZ": lzma.open}
@@ -50,10 +51,8 @@ def _read(path: Path, request: Request) -> bytes:
         if stat.S_ISREG(status.st_mode):
             _check_size(status.st_size, request)
             return path.read_bytes()
-    except FileNotFoundError:
-        raise request.error(f"there is no file at {str(path)!r}. Check the path.") from None
     except OSError as error:
-        raise request.error(f"cannot be opened ({error.strerror}). Check the path.") from error
+        raise request.error(f"{error.strerror}, at {str(path)!r}. Check the path.") from error
     kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
     raise request.error(f"this is {kind}. Name the files to read.")
 
@@ -65,8 +64,8 @@ def _unzip(content: bytes, name: str, request: Request) -> tuple[bytes, str]:
         files = (member for member in archive.infolist() if not member.is_dir())
         members = [m for m in files if not PurePosixPath(m.filename).name.startswith(".")]
         if len(members) != 1:
-            names = quoted_list(member.filename for member in members)
-            raise request.error(f"it holds {names or 'nothing'}. Unpack it and name the files.")
+            names = listing(member.filename for member in members) if members else "nothing"
+            raise request.error(f"it holds {names}. Unpack it and name the files.")
         _check_size(members[0].file_size, request)
         with archive.open(members[0]) as stream:
             return _drain(stream, request), PurePosixPath(members[0].filename).name

@@ -6,9 +6,10 @@ import zipfile
 
 from xjmfa._errors import XjmfaError
 from xjmfa._tables.grid import Grid, typed_grid
-from xjmfa._tables.request import Request, quoted_list
+from xjmfa._tables.request import Request
 from xjmfa._tables.rows import Pattern
 from xjmfa._tables.unpacking import ZIP
+from xjmfa._wording import listing
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 
@@ -27,11 +28,11 @@ def read_sheet(content: bytes, request: Request) -> Grid:
     tables = [name for name, count in counts.items() if count]
     tables = [n for n in tables if counts[n] >= min(10, max(2, grids[n].filled.size / 2))] or tables
     if len(tables) > 1:
-        raise request.error(f"the sheets {quoted_list(tables)} hold data. Choose with `sheet=`.")
+        raise request.error(f"the sheets {listing(tables)} hold data. Choose with `sheet=`.")
     if not tables:
-        raise request.error(f"no numbers in {quoted_list(grids)}. Check the file or `sheet=`.")
+        raise request.error(f"no numbers in {listing(grids)}. Check the file or `sheet=`.")
     if request.sheet is None and len(names) > 1:
-        others = quoted_list(name for name in names if name != tables[0])
+        others = listing(name for name in names if name != tables[0])
         request.note(f"read the sheet {tables[0]!r} and skipped {others}.")
     request.within, request.unit = f", sheet {tables[0]!r}", "row"
     return grids[tables[0]]
@@ -49,7 +50,7 @@ def _load(content: bytes, sheet: str | None, request: Request) -> tuple[dict[str
         if sheet is not None:
             wanted = [name for name in names if name.strip().lower() == sheet.strip().lower()]
         if not wanted:
-            raise request.error(f"no sheet {sheet!r}. Set `sheet=` to one of {quoted_list(names)}.")
+            raise request.error(f"no sheet {sheet!r}. Set `sheet=` to one of {listing(names)}.")
         rows = (book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in wanted)
         return dict(zip(wanted, (typed_grid(r, request) for r in rows), strict=True)), names
 

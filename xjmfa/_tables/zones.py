@@ -6,7 +6,7 @@ import pandas as pd
 from xjmfa._core.arrays import Ints
 from xjmfa._tables.dates import Stamps, Times
 from xjmfa._tables.grid import Column
-from xjmfa._tables.request import quoted
+from xjmfa._wording import quoted
 
 HOUR = 3600 * 10**6
 
