@@ -34,7 +34,6 @@ for ax, (name, method) in zip(axes.flat, methods.items(), strict=True):
     painted = result.jmfa.plot.spectrum(ax=ax, colorbar=False, vmin=0.2, vmax=1)
     ax.set_title(name)
     ax.locator_params(nbins=4)
-figure.get_layout_engine().set(hspace=0.08)
 figure.colorbar(painted, ax=axes, label="$f$", aspect=35)
 Path("figures").mkdir(exist_ok=True)
 figure.savefig("figures/methods.png", dpi=150)

@@ -23,8 +23,8 @@ table = coupling.jmfa.table("lam2_x", "lam2_y", "rho", digits=3).join(study.jmfa
 print(table.T.to_latex(escape=True))
 
 # Would the same returns, in random order, bend h as much?
-returns = prices.sel(time=slice(*periods["after"])).jmfa.returns()
-shuffled = returns.jmfa.surrogates(n=99, seed=1).jmfa.dcca(q=orders, scales=study.scale)
+draws = prices.sel(time=slice(*periods["after"])).jmfa.surrogates(input="prices", n=99, seed=1)
+shuffled = draws.jmfa.dcca(input="prices", q=orders, scales=study.scale)
 
 figure, axes = plt.subplots(2, 2, figsize=(11, 7), layout="constrained")
 coupling.jmfa.plot.timeline("rho", ax=axes[0, 0])

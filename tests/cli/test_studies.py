@@ -99,6 +99,15 @@ def test_one_path_on_two_calendars_has_a_coefficient_of_one(run):
     np.testing.assert_allclose(xr.load_dataset("o.nc").rho.dropna("scale"), 1)
 
 
+def test_a_season_is_removed_on_the_dates_that_a_pair_shares(run):
+    prices = write_market(4)
+    prices.assign(b=prices.a.where(prices.time.dt.weekday < 3)).to_dataframe().to_csv("p.csv")
+    command = ["analyze", "p.csv", "--analysis", "dcca", "--q", "2", "--deseasonalize", "week"]
+    assert "alone, with --x and --y" in " ".join(run(*command, "-o", "all.nc").split())
+    assert "Warning" not in run(*command, "-o", "o.nc", "--x", "a", "--y", "b")
+    np.testing.assert_allclose(xr.load_dataset("o.nc").rho.dropna("scale"), 1)
+
+
 def test_a_spectrum_leads_with_the_coupling_and_a_csv_is_a_csv(run):
     expected = write_market().jmfa.coupling(input="prices", box=6).squeeze()
     printed = run("analyze", "prices.csv", "-o", "res.csv", "--orders=-2:2:2", "--box", "6")

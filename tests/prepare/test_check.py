@@ -252,3 +252,39 @@ def test_an_archive_keeps_what_was_found(tmp_path, compression):
         clean = saved.isel(pair=0).jmfa.save(tmp_path / "b.nc")
         assert "result_findings" not in xr.load_dataset(clean).attrs
         assert {("x", "levels"), ("y", "levels"), ("x vs dead", "no fit")} <= set(problems(saved))
+
+
+def test_returns_are_still_known_when_stacked():
+    prices = walks()
+    prices["y"] = prices.x.where(prices.time.dt.weekday == 4)
+    stacked = prices.jmfa.returns().to_dataarray("asset")
+    assert problems(stacked, across="asset") == [("y", "calendar")]
+
+
+@pytest.mark.parametrize("names", [(), ("x", "y")])
+def test_a_driver_on_another_calendar(names):
+    market = walks(1).x
+    prices = (walks() * market).assign(z=market.where(market.time.dt.weekday == 4))
+    options = {"method": xjmfa.methods.DFA(drivers=["z"]), "q": [2], "scales": [10, 20, 40]}
+    with pytest.warns(XjmfaWarning, match="'z' keeps other dates.*`input='prices'`"):
+        assert prices.jmfa.returns().jmfa.dcca(*names, **options).rho.min() > 0.3
+    assert abs(prices.jmfa.dcca(*names, input="prices", **options).rho).max() < 0.15
+
+
+def test_a_season_that_was_removed_on_unequal_calendars():
+    prices = walks(times=pd.date_range("2020", periods=5000, freq="h"))
+    prices["y"] = prices.x.where(abs(prices.time.dt.hour - 12) < 4)
+    options = {"input": "prices", "q": [2], "scales": [10, 20, 40]}
+    adjusted = prices.jmfa.deseasonalize("day", "divide", input="prices")
+    with pytest.warns(XjmfaWarning, match="removed on each series' own dates.*dropna"):
+        assert adjusted.jmfa.dcca(**options).rho.max() < 0.9
+    aligned = prices.dropna("time").jmfa.deseasonalize("day", "divide", input="prices")
+    np.testing.assert_allclose(aligned.jmfa.dcca(**options).rho, 1)
+
+
+@pytest.mark.parametrize("fill", [float(np.float32(-999.9)), 9.96921e36, -3.4028235e38])
+def test_a_fill_is_named_so_that_it_can_be_masked(fill):
+    data = noise(500, names="ab")
+    data["a"][[3, 90]] = fill
+    (detail,) = data.jmfa.check().detail
+    assert not problems(data.where(data != float(detail.split()[2])))

@@ -48,3 +48,20 @@ def test_a_single_series_keeps_its_values_and_the_recorded_seed_repeats_it():
 def test_mistakes_name_their_cause(data, options, cause):
     with pytest.raises(xjmfa.XjmfaError, match=cause):
         data.jmfa.surrogates(**options)
+
+
+@quiet
+@pytest.mark.parametrize("lazy", [False, True])
+def test_prices_are_compounded_from_surrogates_of_their_shared_returns(lazy):
+    prices = xjmfa.datasets.euro_rates()[["USD", "GBP"]].isel(time=slice(600))
+    prices["GBP"] = prices.GBP.where(np.arange(600) % 7 != 2)
+    shared, options = prices.dropna("time"), {"n": 3, "seed": 1}
+    draws = (prices.chunk() if lazy else prices).jmfa.surrogates(input="prices", **options)
+    draws = draws.dropna("time")
+    assert_close(draws.jmfa.returns(), shared.jmfa.returns().jmfa.surrogates(**options), 1e-12)
+    np.testing.assert_allclose(draws.USD[:, [0, -1]] / shared.USD[[0, -1]], 1)
+
+
+def test_shuffling_price_levels_is_warned_of():
+    with pytest.warns(xjmfa.XjmfaWarning, match="price levels.*`input='prices'`"):
+        xjmfa.datasets.euro_rates().jmfa.surrogates("USD", "GBP", n=2)

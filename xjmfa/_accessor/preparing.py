@@ -146,7 +146,8 @@ class Preparing(Holder[Data]):
             divides by the mean absolute value there, and suits rain, returns and volatility.
         input
             With "prices", the cycle is removed from each series' log returns, and these are
-            compounded into prices again, ready for an analysis with ``input="prices"``.
+            compounded into prices again, ready for an analysis with ``input="prices"``. If a
+            pair's dates differ, keep only the shared ones first; the analysis warns otherwise.
         zone
             For times in UTC, the zone whose clock the cycle follows, as in "Europe/Paris". It is
             not needed if the times carry their zone, or for a market whose sessions show when
@@ -173,6 +174,7 @@ class Preparing(Holder[Data]):
         null: Literal["shuffle", "phase", "shift", "iaaft"] = "shuffle",
         n: int = 199,
         seed: int | None = None,
+        input: Input = "measure",
         dim: Hashable | None = None,
         across: Hashable | None = None,
     ) -> xr.Dataset:
@@ -180,8 +182,7 @@ class Preparing(Holder[Data]):
 
         Any analysis of them broadcasts over ``draw``, which gives the band that a null hypothesis
         predicts for any of its values. With the same seed they are the surrogates of
-        :meth:`significance` on the whole sample. Make them from returns or a measure, never from
-        prices.
+        :meth:`significance` on the whole sample, given the same measure or returns.
 
         Parameters
         ----------
@@ -193,6 +194,9 @@ class Preparing(Holder[Data]):
             The number of draws.
         seed
             Fixes the draws. The attribute ``seed`` records it, also when none is given.
+        input
+            With "prices", the draws are made of the pair's signed log returns, and compounded into
+            prices again, ready for an analysis with ``input="prices"``.
         dim, across
             As in :meth:`spectrum`.
 
@@ -214,4 +218,5 @@ class Preparing(Holder[Data]):
         >>> draws.jmfa.dcca(q=[2]).h.dims
         ('draw', 'pair', 'window', 'q')
         """
-        return surrogates(self._data, Arguments(x, y, dim=dim, across=across), null, n, seed)
+        arguments = Arguments(x, y, input=input, dim=dim, across=across)
+        return surrogates(self._data, arguments, null, n, seed)

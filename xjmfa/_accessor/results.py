@@ -97,7 +97,8 @@ class OnResults(Holder[Data]):
         Each entry is the value for that series as x and that one as y. So across the diagonal the
         x and y quantities change places: ``width_x`` with ``width_y``, ``c20`` with ``c02``, p
         with q, and likewise the components of :meth:`uniorder` and the statistics of a test. Other
-        dimensions are kept, and lazy stays lazy.
+        dimensions are kept, and lazy stays lazy. A mask changes places too: after
+        ``where(result.p >= 0)``, the mirrored entries are over q >= 0.
 
         What the result does not tell is NaN. That is the diagonal, unless a series was paired with
         itself; and the mirror image of a variable of your own, of one whose counterpart was

@@ -10,7 +10,7 @@ from typer import Context, Exit, Option
 
 from xjmfa._archive.open import open_result
 from xjmfa._cli import parsing, reading
-from xjmfa._cli.choosing import choose_series, choose_times, remove_seasons
+from xjmfa._cli.choosing import choose_series, choose_times, on_shared_dates, remove_seasons
 from xjmfa._cli.figures import write_figures
 from xjmfa._cli.inspection import Input
 from xjmfa._cli.outputs import Outputs, cluster, plan_outputs
@@ -161,6 +161,8 @@ def analyze(
     named = [x, y] if x and y else [name for both in pairs or () for name in both]
     data = choose_times(choose_series(data, series, named, driver or [], across), start, end)
     reading.refuse_fills(data, missing)
+    if deseasonalize and input == Input.prices:
+        data = on_shared_dates(data, driver or [], across)
     data, removed = remove_seasons(data, deseasonalize or [], input.value, plan.method.signed, zone)
     result, said = _build(plan, data, [FILL] if "none" in ",".join(missing or ()) else [])
     with warnings.catch_warnings(action="ignore", category=XjmfaWarning):  # they have been said

@@ -39,6 +39,7 @@ def returns(
     along = {d: ordered.get_index(d).values for d in ordered.dims}
     lazy = any(variable.chunks for variable in prices.values())
     token = tokenize(along, invalid, earliest, absolute) if lazy else ""
+    marks = {"long_name": LONG_NAMES[absolute]} | ({} if max_gap is None else {"max_gap": max_gap})
     converted, complaints = {}, []
     array: Array | da.Array
     others: tuple[Hashable, ...]
@@ -59,9 +60,7 @@ def returns(
             complaints += convert.complaints(array, [0] * array.ndim)
             array = convert(array)
         attrs = {key: value for key, value in variable.attrs.items() if key not in PRICE_ATTRS}
-        attrs |= {"long_name": LONG_NAMES[absolute], "units": "1"}
-        if max_gap is not None:
-            attrs["max_gap"] = max_gap
+        attrs |= marks | {"units": "1"}
         converted[name] = xr.Variable((*others, dim), array, attrs).transpose(*variable.dims)
     if complaints:
         more = len(complaints) - MOST_NAMED
@@ -71,7 +70,8 @@ def returns(
     later = {dim: slice(1, None)}
     if isinstance(ordered, xr.DataArray):
         return xr.DataArray(converted.popitem()[1], ordered.isel(later).coords, name=ordered.name)
-    return ordered.drop_vars(converted).isel(later, missing_dims="ignore").assign(converted)
+    kept = ordered.drop_vars(converted).isel(later, missing_dims="ignore")
+    return kept.assign(converted).assign_attrs(marks)  # to_dataarray() keeps only these attributes
 
 
 @dataclass(frozen=True)

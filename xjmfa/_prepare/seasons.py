@@ -20,6 +20,8 @@ from xjmfa._prepare.variables import on_plain_times, series_of, whole_in_time
 # One pass of a Gaussian kernel of this many days would flatten the year's peak by 1.5%. Each
 # further pass smooths what the last one left, and three leave 3e-6 of it.
 KERNEL_DAYS, PASSES = 10, 3
+# Marks prices that were compounded again, each series on its own dates.
+ADJUSTED_ATTR = "season_removed"
 
 
 def deseasonalize(
@@ -38,6 +40,7 @@ def deseasonalize(
     ordered = on_plain_times(data, dim)
     phases = find_phases(ordered.get_index(dim), period, zone or zone_of(data, dim))
     remove = _remove_from_prices if input == "prices" else _remove
+    marks = {ADJUSTED_ATTR: f"{period}:{how}"} if input == "prices" else {}
     adjusted = {}
     for name, variable in series_of(ordered, dim, "series").items():
         turned = variable.transpose(..., dim)
@@ -50,10 +53,10 @@ def deseasonalize(
         attrs = {key: value for key, value in variable.attrs.items() if key not in PRICE_ATTRS}
         if how == "divide" and input != "prices" and "units" in attrs:
             attrs["units"] = "1"
-        adjusted[name] = xr.Variable(turned.dims, array, attrs).transpose(*variable.dims)
+        adjusted[name] = xr.Variable(turned.dims, array, attrs | marks).transpose(*variable.dims)
     if isinstance(ordered, xr.DataArray):
         return xr.DataArray(adjusted.popitem()[1], ordered.coords, name=ordered.name)
-    return ordered.assign(adjusted)
+    return ordered.assign(adjusted).assign_attrs(marks)
 
 
 def _remove(values: Floats, phases: Phases, how: str) -> Floats:

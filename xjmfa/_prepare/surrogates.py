@@ -10,11 +10,12 @@ from xjmfa._arguments import MAX_DRAWS, check_choice, check_whole, resolve_seed
 from xjmfa._core.arrays import Floats
 from xjmfa._core.surrogates import NULLS
 from xjmfa._engine.chunks import memory_limit
-from xjmfa._errors import XjmfaError
+from xjmfa._errors import XjmfaError, warn
 from xjmfa._input.arguments import Arguments
 from xjmfa._input.axis import find_time
-from xjmfa._input.intake import Intake
+from xjmfa._input.intake import Intake, log_returns
 from xjmfa._input.series import as_dataset, select_panel
+from xjmfa._prepare.checks.data import sampled_findings
 from xjmfa._wording import listing, size_text
 
 # Surrogates are made this many values at a time.
@@ -25,6 +26,7 @@ def surrogates(
     data: xr.Dataset | xr.DataArray, arguments: Arguments, null: str, n: int, seed: int | None
 ) -> xr.Dataset:
     check_choice("null", null, NULLS)
+    check_choice("input", arguments.input, ("measure", "prices", "returns"))
     n, seed = check_whole("n", n, 1, MAX_DRAWS), resolve_seed(seed)
     dim = find_time(as_dataset(data), arguments.dim, arguments.across)
     panel = select_panel(data, arguments, alone=True)
@@ -47,11 +49,14 @@ def surrogates(
                 f"The surrogates would take {size_text(size)} of memory, over the limit of "
                 f"{size_text(memory_limit())}. Lower `n=`, or chunk() the data's other dimensions."
             )
-        Intake("measure", True, False, None, panel.labels()).accept(values, [0] * values.ndim)
+        Intake(arguments.input, True, False, None, panel.labels()).accept(values, [0] * values.ndim)
+        # The surrogates have the pair's shared dates and no order, so an analysis cannot see these.
+        for finding in sampled_findings(panel, values, arguments.input, None):
+            warn(finding.warning())
     side = "xjmfa side"
     pair = xr.Variable((*panel.sizes, side, dim), values[..., rows, :])
     made = xr.apply_ufunc(
-        partial(_surrogates, null=null, n=n, seed=seed),
+        partial(_surrogates, null=null, n=n, seed=seed, prices=arguments.input == "prices"),
         pair.chunk({side: -1, dim: -1}) if panel.lazy else pair,
         input_core_dims=[[side, dim]],
         output_core_dims=[["draw", side, dim]],
@@ -77,17 +82,22 @@ def _parts(variable: xr.Variable) -> tuple[tuple[Hashable, ...], Floats]:
     return variable.dims, variable.data
 
 
-def _surrogates(values: Floats, null: str, n: int, seed: int) -> Floats:
+def _surrogates(values: Floats, null: str, n: int, seed: int, prices: bool) -> Floats:
     """(..., 2, time) -> (..., draw, 2, time), with the draws that significance() makes."""
     if np.isinf(values).any():
         raise XjmfaError("Values must be finite. Set the infinite ones to NaN.")
+    if prices and (values <= 0).any():
+        raise XjmfaError("Prices must be positive. Set the others to NaN.")
     out = np.full((*values.shape[:-2], n, *values.shape[-2:]), np.nan)
     for cell in np.ndindex(values.shape[:-2]):
         shared = ~np.isnan(values[cell]).any(axis=0)
-        if (count := int(np.count_nonzero(shared))) < 2:
+        if (count := int(np.count_nonzero(shared))) < 2 + prices:
             continue
         rng, batch = np.random.default_rng(seed), max(1, BATCH_VALUES // count)
+        own = values[cell][:, shared]
         for start in range(0, n, batch):
-            made = NULLS[null](values[cell][:, shared], min(batch, n - start), rng)
+            made = NULLS[null](log_returns(own) if prices else own, min(batch, n - start), rng)
+            if prices:
+                made = own[:, :1] * np.exp(np.insert(made, 0, 0, axis=-1).cumsum(axis=-1))
             out[cell][start : start + batch, :, shared] = made
     return out

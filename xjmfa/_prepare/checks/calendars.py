@@ -28,6 +28,17 @@ SPANS = Problem(
         "a pair shares.",
     ),
 )
+ADJUSTED = Problem(
+    "calendar",
+    "The season was removed on each series' own dates, so their returns were rescaled unequally, "
+    "which hides coupling.",
+    Remedy(
+        "Keep the dates that the pair shares before deseasonalize(), as with "
+        "prices[[x, y]].dropna('time').",
+        "Analyse such a pair alone, with `x=` and `y=`: the season is then removed on the dates "
+        "that it shares.",
+    ),
+)
 STAMPS = Problem(
     "calendar",
     "The rest is dropped, as happens to bars that are stamped in different time zones.",
@@ -58,31 +69,41 @@ def calendar_hits(
             continue
         nature = natures[sparse] if natures[sparse].of_returns else natures[dense]
         counted = spans if nature.input == "prices" else nature.of_returns
+        adjusted = natures[sparse].adjusted or natures[dense].adjusted
+        problem = ADJUSTED if adjusted else SPANS if counted else None
         both = present[kinds[sparse]], present[kinds[dense]]
-        if hit := _compare(*both, labels.series[dense], labels, counted, nature.earliest):
+        if hit := _compare(*both, labels.series[dense], labels, problem, nature.earliest):
             reported.add(kinds[sparse])
             for series in np.flatnonzero(kinds == kinds[sparse]):
                 yield int(series), hit
 
 
 def _examples(kinds: Ints, pairing: Pairing) -> list[tuple[int, int]]:
-    """A pair of series for each combination of two calendars."""
+    """A pair of series for each combination of two calendars. A driver meets every series."""
     if pairing.listed is not None:
         x, y = kinds[pairing.listed.T]
         firsts = np.unique(x * len(kinds) + y, return_index=True)[1]
         pairs = pairing.listed[firsts].tolist()
+        pairs += product(pairing.drivers.tolist(), np.unique(pairs).tolist())
     else:
         assert pairing.among is not None
         _, firsts, counts = np.unique(kinds[pairing.among], return_index=True, return_counts=True)
         series = pairing.among[firsts[np.argsort(-counts, kind="stable")]].tolist()
         few = len(series) <= MOST_CALENDARS
-        pairs = combinations(series, 2) if few else product(series[:COMMONEST], series)
+        pairs = list(combinations(series, 2) if few else product(series[:COMMONEST], series))
+        pairs += product(pairing.drivers.tolist(), series)
     return [(x, y) for x, y in pairs if kinds[x] != kinds[y]]
 
 
 def _compare(
-    sparse: Bools, dense: Bools, partner: str, labels: Labels, spans: bool, earliest: Ints | None
+    sparse: Bools,
+    dense: Bools,
+    partner: str,
+    labels: Labels,
+    spans: Problem | None,
+    earliest: Ints | None,
 ) -> Hit | None:
+    """``spans`` is the problem of returns that span unequal times, if they are one."""
     x, y = np.flatnonzero(sparse), np.flatnonzero(dense)
     if len(x) < LEAST_VALUES // 4:
         return None
@@ -93,7 +114,7 @@ def _compare(
         start = labels.place(x[(~in_x & (x >= first)).argmax()])
         count = f"{shared:,} of {fewer:,} observations"
         return STAMPS, f"is paired with {partner!r} at only {count}, and not at {start}"
-    if not spans or shared < 2:
+    if spans is None or shared < 2:
         return None
     # For each shared time but the first, where each series had its last value.
     starts_x, starts_y = x[np.flatnonzero(in_x)[1:] - 1], y[np.flatnonzero(in_y)[1:] - 1]
@@ -104,6 +125,6 @@ def _compare(
         return None
     start = labels.place(ends[unequal.argmax()])
     return (
-        SPANS,
+        spans,
         f"keeps other dates than {partner!r} at {share:.0%} of its steps, first at {start}",
     )

@@ -16,6 +16,7 @@ from xjmfa._prepare.checks.calendars import calendar_hits
 from xjmfa._prepare.checks.findings import Case, Finding, Problem
 from xjmfa._prepare.checks.series import Hit, Nature, Timeline, fill_hits, series_hits
 from xjmfa._prepare.returns import LONG_NAMES
+from xjmfa._prepare.seasons import ADJUSTED_ATTR
 from xjmfa._prepare.variables import whole_in_time
 
 # An analysis looks at this many cells of a grid, evenly spread; check() looks at all.
@@ -51,13 +52,20 @@ def request_findings(request: Request) -> list[Finding]:
     """What an analysis finds in its data. Lazy data is not looked at."""
     if request.stretch is None:
         return []
-    values, intake = request.stretch.values, request.intake
-    rules, shape = _rules(request.panel, intake.input, intake.earliest), values.shape[:-2]
+    intake = request.intake
+    return sampled_findings(request.panel, request.stretch.values, intake.input, intake.earliest)
+
+
+def sampled_findings(
+    panel: Panel, values: Floats, input: str, earliest: Ints | None
+) -> list[Finding]:
+    """What is found in the ``values`` (..., series, time) of ``panel``, in some of its cells."""
+    rules, shape = _rules(panel, input, earliest), values.shape[:-2]
     cells: list[Cell] = []
     if prod(shape) > MOST_CELLS:
         chosen = np.linspace(0, prod(shape) - 1, MOST_CELLS).astype(int)
         cells = [tuple(cell) for cell in np.transpose(np.unravel_index(chosen, shape)).tolist()]
-    return _gather(rules.survey(values, [0] * values.ndim, cells), rules, request.panel, False)
+    return _gather(rules.survey(values, [0] * values.ndim, cells), rules, panel, False)
 
 
 def panel_findings(panel: Panel, input: str, earliest: Ints | None) -> list[Finding]:
@@ -94,6 +102,9 @@ def _rules(panel: Panel, input: str, earliest: Ints | None) -> _Rules:
         if gap not in by_gap and isinstance(gap, str | int | np.integer):
             by_gap[gap] = Nature(input, True, earliest_starts(panel.times, gap, panel.zone))  # type: ignore[arg-type]
         natures.append(by_gap.get(gap, plain))
+    for k, attrs in enumerate(panel.series_attrs):
+        if ADJUSTED_ATTR in attrs:
+            natures[k] = replace(natures[k], adjusted=True)
     return _Rules(timeline, natures, panel.field is not None)
 
 

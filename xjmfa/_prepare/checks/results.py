@@ -30,7 +30,8 @@ SCALE_EXCESS = 1.5
 FAILURES = {
     FEW_OBSERVATIONS: (
         "too few observations",
-        "Use a longer `window=`, a lower `min_coverage=`, or series that overlap more.",
+        "If a series has few of the dates, as a weekly one among daily ones, lower "
+        "`min_coverage=`. Else use longer windows or periods, or series that overlap more.",
     ),
     FEW_SCALES: (
         "too few usable scales",

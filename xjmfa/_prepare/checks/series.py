@@ -81,6 +81,7 @@ class Nature:
     input: str
     differenced: bool  # whether it came from returns() or volatility()
     earliest: Ints | None  # (time): from max_gap, where a return may start
+    adjusted: bool = False  # whether it is, or came from, prices out of deseasonalize()
 
     @property
     def of_returns(self) -> bool:
@@ -92,7 +93,7 @@ def fill_hits(values: Floats, labels: Labels) -> tuple[Floats, list[Hit]]:
     if not (fills := fill_values(values)):
         return values, []
     filled = np.isin(values, fills)
-    held = " and ".join(f"{fill:.7g}" for fill in fills)
+    held = " and ".join(repr(fill).removesuffix(".0") for fill in fills)  # exact, for where()
     place = f"holds {held} ({filled.sum():,} in all), first at {labels.place(int(filled.argmax()))}"
     return np.where(filled, np.nan, values), [(FILL, place)]
 
