@@ -169,3 +169,31 @@ def test_parts_of_a_year_are_no_tickers(read, header, labels, months):
     data = read(" / ".join([f"{header},YR,ANOM", *(f"{r},{k}.5" for k, r in enumerate(rows))]))
     assert data.ANOM.values.tolist() == [k + 0.5 for k in range(8)]
     assert data.time.dt.month.values.tolist() == months * 2
+
+
+@pytest.mark.parametrize(
+    ("header", "labels"),
+    [
+        ("site", "M01 M02 M03"),
+        ("portfolio", "Q1 Q2 Q3 Q4"),
+        ("ticker", "MAR SON JAS"),
+        ("period", "Q1 Q2 Q3 Q4 Q5"),
+    ],
+)
+def test_other_labels_that_look_like_parts_of_a_year_name_series(read, header, labels):
+    rows = [f"{year},{label},1.5" for year in range(1990, 1995) for label in labels.split()]
+    assert list(read(" / ".join([f"year,{header},value", *rows]))) == labels.split()
+
+
+@pytest.mark.parametrize("header", ["quarter", "season"])
+def test_a_column_of_months_goes_before_one_of_quarters(read, header):
+    rows = [f"{y},Q{m // 3 + 1},{m + 1},{m}.5" for y in (1990, 1991) for m in range(12)]
+    data = read(" / ".join([f"year,{header},month,flow", *rows]))
+    assert data.time.dt.month.values.tolist() == [*range(1, 13)] * 2
+
+
+def test_quarters_can_be_named_and_a_season_dates_no_annual_row(read):
+    text = "year,quarter,flow / 1990,Q03,1.5 / 1990,Q4,2.5 / 1991,Q1,3.5"
+    assert read(text, time=["year", "quarter"]).time.dt.month.values.tolist() == [7, 10, 1]
+    annual = read("year,flow,season / 1990,1.5,JJA / 1991,2.5,MAM / 1992,3.5,SON")
+    assert annual.time.dt.month.values.tolist() == [1, 1, 1]

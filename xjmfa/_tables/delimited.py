@@ -59,10 +59,6 @@ def _reader(text: str, separator: str) -> Iterator[list[str]]:
 
 
 def _unquote(text: str, separator: str, request: Request) -> str:
-    # A file with every cell in quotes and none inside needs no parser, which is slow.
-    plain = text.rstrip("\n").replace(f'"{separator}"', CELL_END).replace('"\n"', ROW_END)
-    if separator and plain.count('"') == 2 and plain[0] == plain[-1] == '"' and "\n" not in plain:
-        return plain[1:-1] + ROW_END
     rows: list[str] = []
     try:
         rows.extend(map(CELL_END.join, _reader(text, separator)))

@@ -23,8 +23,9 @@ FINER |= {"day of year": ["hour"], "hour": ["minute"], "minute": ["second"]}
 # The calendar unit within which a part counts, and its own.
 UNITS = {"month": "YM", "quarter": "YM", "day": "MD", "day of year": "YD"}
 # M07, Q3, and a season such as JJA, which is dated by its middle month.
-CODES = {code: m + 1 for m in range(12) for code in (f"m{m + 1:02}", "djfmamjjasondj"[m : m + 3])}
-CODES |= {f"q{quarter + 1}": 3 * quarter + 1 for quarter in range(4)}
+CODES = {"djfmamjjasondj"[m - 1 : m + 2]: m for m in range(1, 13)}
+CODES |= {f"m{zero}{m}": m for m in range(1, 13) for zero in ("", "0")}
+CODES |= {f"q{zero}{q}": 3 * q - 2 for q in range(1, 5) for zero in ("", "0")}
 
 
 def read_years(column: Column) -> Stamps:
@@ -43,7 +44,8 @@ def add_listed(stamps: Stamps, part: str, columns: list[Column], guess: bool) ->
     for count, column in enumerate(columns):
         part = _next_part(stamps.local, part, column, columns[count + 1 :])
         finer = _add(stamps, part, column)
-        if guess and (repeats(stamps.local) < 0.2 or np.isnat(finer.local).any()):
+        is_label = column.header and column.kind is Kind.TEXT
+        if guess and (is_label or repeats(stamps.local) < 0.2 or np.isnat(finer.local).any()):
             return stamps, count
         stamps = valid(finer, column)
     return stamps, len(columns)
@@ -53,9 +55,8 @@ def add_named(stamps: Stamps, part: str, used: list[Column], columns: list[Colum
     """``stamps``, known down to ``part``, refined by the named parts, which join ``used``."""
     for finer_part in FINER.get(part, []):
         for column in (column for column in columns if column not in used):
-            is_next = column.position == used[-1].position + 1
-            is_clock = is_next and finer_part == "hour" and column.kind is Kind.CLOCK
-            if is_clock or names_part(column, finer_part):
+            is_clock = column.kind is Kind.CLOCK and column.position == used[-1].position + 1
+            if (is_clock and finer_part == "hour") or names_part(column, finer_part):
                 finer = _add(stamps, finer_part, column)
                 if _is_part(column, finer_part, stamps.local, finer.local):
                     used.append(column)
@@ -64,10 +65,10 @@ def add_named(stamps: Stamps, part: str, used: list[Column], columns: list[Colum
 
 
 def names_part(column: Column, part: str) -> bool:
-    """Whether a column's header says so or, of months, three or more and most of its labels."""
-    labels = column.labels[1] if part == "month" and column.kind is Kind.TEXT else []
-    is_month = sum(map(bool, map(_month, labels))) > max(2, 0.7 * len(labels))
-    return is_month or (column.key in NAMES[part] and column.kind is not Kind.MISSING)
+    """Under a vaguer header, every label must be a part of a year: M01 may also be a site."""
+    if part == "quarter" and column.key in ("period", "seas", "season") and not column.request.time:
+        return column.kind is Kind.TEXT and all(map(_month, column.labels[1]))
+    return column.key in NAMES[part] and column.kind is not Kind.MISSING
 
 
 def _month(label: str) -> int:
@@ -83,8 +84,10 @@ def _is_part(column: Column, part: str, coarse: Times, fine: Times) -> bool:
     """Whether a header means what it seems. HR may be a heart rate, Min a temperature, mm rain."""
     values, fits = peek_numbers(column), ~np.isnat(fine)
     is_needed = not pd.Index(coarse).is_unique
+    if part == "day of year" or (part == "quarter" and column.kind is Kind.TEXT):
+        return is_needed
     if part in UNITS or column.kind is Kind.CLOCK:
-        return bool(is_needed or (fits.mean() > 0.5 and part != "day of year"))
+        return bool(is_needed or fits.mean() > 0.5)
     if column.is_whole and column.key not in ("hr", "min", "mm"):
         return bool(fits.all() or (is_needed and fits.mean() > 0.5))
     is_pulse = column.key == "hr" and 24 < values.max() < 300
@@ -109,8 +112,8 @@ def _next_part(times: Times, part: str, column: Column, later: list[Column]) -> 
 def _add(stamps: Stamps, part: str, column: Column) -> Stamps:
     """The finer stamps, with NaT where the column holds no such part."""
     values = np.nan_to_num(peek_numbers(column), nan=-1).clip(-1, 1e6)
-    if part == "month" and column.kind is Kind.TEXT:
-        values = np.array([*map(_month, column.labels[1])])[column.labels[0]]
+    if part in ("month", "quarter") and column.kind is Kind.TEXT:
+        part, values = "month", np.array([*map(_month, column.labels[1])])[column.labels[0]]
     if part in UNITS:
         outer, inner = (f"M8[{unit}]" for unit in UNITS[part])
         start = stamps.local.astype(outer)
