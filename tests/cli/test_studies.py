@@ -104,8 +104,18 @@ def test_a_season_is_removed_on_the_dates_that_a_pair_shares(run):
     prices.assign(b=prices.a.where(prices.time.dt.weekday < 3)).to_dataframe().to_csv("p.csv")
     command = ["analyze", "p.csv", "--analysis", "dcca", "--q", "2", "--deseasonalize", "week"]
     assert "alone, with --x and --y" in " ".join(run(*command, "-o", "all.nc").split())
-    assert "Warning" not in run(*command, "-o", "o.nc", "--x", "a", "--y", "b")
+    assert "own dates" not in run(*command, "-o", "o.nc", "--x", "a", "--y", "b")
     np.testing.assert_allclose(xr.load_dataset("o.nc").rho.dropna("scale"), 1)
+
+
+def test_a_gap_moves_no_phase_of_a_counted_season(run):
+    season = np.exp(1.2 * np.sin(2 * np.pi * np.arange(4800) / 480))
+    steps = np.random.default_rng(0).normal(size=(4800, 2)) * season[:, None] / 500
+    table = pd.DataFrame(np.exp(steps.cumsum(axis=0)), columns=["a", "b"]).rename_axis("time")
+    table.loc[2400:2639, "b"] = np.nan
+    table.to_csv("p.csv")
+    run("analyze", "p.csv", "-o", "o.nc", "--analysis", "coupling", "--deseasonalize", "480")
+    assert abs(xr.load_dataset("o.nc").lam_xy.item()) < 0.005  # 0.2 with the season
 
 
 def test_a_spectrum_leads_with_the_coupling_and_a_csv_is_a_csv(run):

@@ -276,9 +276,10 @@ def test_a_season_that_was_removed_on_unequal_calendars():
     prices["y"] = prices.x.where(abs(prices.time.dt.hour - 12) < 4)
     options = {"input": "prices", "q": [2], "scales": [10, 20, 40]}
     adjusted = prices.jmfa.deseasonalize("day", "divide", input="prices")
-    with pytest.warns(XjmfaWarning, match="removed on each series' own dates.*dropna"):
+    with pytest.warns(XjmfaWarning, match="removed on each series' own dates.*notnull"):
         assert adjusted.jmfa.dcca(**options).rho.max() < 0.9
-    aligned = prices.dropna("time").jmfa.deseasonalize("day", "divide", input="prices")
+    masked = prices.where(prices.x.notnull() & prices.y.notnull())
+    aligned = masked.jmfa.deseasonalize("day", "divide", input="prices")
     np.testing.assert_allclose(aligned.jmfa.dcca(**options).rho, 1)
 
 

@@ -65,3 +65,18 @@ def test_prices_are_compounded_from_surrogates_of_their_shared_returns(lazy):
 def test_shuffling_price_levels_is_warned_of():
     with pytest.warns(xjmfa.XjmfaWarning, match="price levels.*`input='prices'`"):
         xjmfa.datasets.euro_rates().jmfa.surrogates("USD", "GBP", n=2)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_the_return_across_a_gap_stays_in_place_and_a_bad_price_can_be_dropped(lazy):
+    prices = xjmfa.datasets.euro_rates()[["USD", "GBP"]].isel(time=slice(900))
+    prices["GBP"][300:500] = np.nan
+    prices["USD"][700] = -1
+    data, options = prices.chunk() if lazy else prices, {"max_gap": "10D", "invalid": "drop"}
+    with pytest.raises(xjmfa.XjmfaError, match="invalid='drop'"):
+        data.jmfa.surrogates(input="prices", n=2).compute()
+    draws = data.jmfa.surrogates(input="prices", n=2, seed=0, **options).dropna("time")
+    expected = prices.where(prices > 0).dropna("time").jmfa.returns(max_gap="10D").GBP
+    found = draws.jmfa.returns(max_gap="10D").GBP
+    np.testing.assert_allclose(np.sort(found), [np.sort(expected)] * 2, atol=1e-14)
+    assert (found != expected).mean() > 0.9

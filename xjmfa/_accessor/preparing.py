@@ -147,7 +147,7 @@ class Preparing(Holder[Data]):
         input
             With "prices", the cycle is removed from each series' log returns, and these are
             compounded into prices again, ready for an analysis with ``input="prices"``. If a
-            pair's dates differ, keep only the shared ones first; the analysis warns otherwise.
+            pair's dates differ, first mask those that either lacks; the analysis warns otherwise.
         zone
             For times in UTC, the zone whose clock the cycle follows, as in "Europe/Paris". It is
             not needed if the times carry their zone, or for a market whose sessions show when
@@ -175,6 +175,8 @@ class Preparing(Holder[Data]):
         n: int = 199,
         seed: int | None = None,
         input: Input = "measure",
+        max_gap: int | str | None = None,
+        invalid: Invalid = "raise",
         dim: Hashable | None = None,
         across: Hashable | None = None,
     ) -> xr.Dataset:
@@ -197,7 +199,10 @@ class Preparing(Holder[Data]):
         input
             With "prices", the draws are made of the pair's signed log returns, and compounded into
             prices again, ready for an analysis with ``input="prices"``.
-        dim, across
+        max_gap
+            With prices, a return that spans longer stays in its place. Give the analysis the same
+            ``max_gap``, to drop it.
+        invalid, dim, across
             As in :meth:`spectrum`.
 
         Returns
@@ -218,5 +223,7 @@ class Preparing(Holder[Data]):
         >>> draws.jmfa.dcca(q=[2]).h.dims
         ('draw', 'pair', 'window', 'q')
         """
-        arguments = Arguments(x, y, input=input, dim=dim, across=across)
+        arguments = Arguments(
+            x, y, input=input, max_gap=max_gap, invalid=invalid, dim=dim, across=across
+        )
         return surrogates(self._data, arguments, null, n, seed)

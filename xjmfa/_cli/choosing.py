@@ -51,16 +51,16 @@ def choose_times(data: xr.Dataset, start: str | None, end: str | None) -> xr.Dat
 
 
 def on_shared_dates(data: xr.Dataset, drivers: Sequence[str], across: str | None) -> xr.Dataset:
-    """A lone pair and its drivers, on the dates where all have a value; else ``data``."""
+    """A lone pair and its drivers, masked where one lacks a value; other ``data`` as it is.
+
+    The rows stay, since a cycle of a count of samples and the coverage of a window go by them.
+    """
     stacked = [name for name in data.data_vars if across in data[name].dims]
     count = len(data.data_vars) + sum(data.sizes[across] - 1 for _ in stacked)
     if count != 2 + len(drivers):
         return data
     present = data.notnull().to_dataarray("xjmfa series")
-    shared = data.where(present.all(["xjmfa series", *([across] if stacked else [])]))
-    dim = find_time(data, None, across)
-    shared = shared.dropna(dim, how="all")
-    return shared if shared.sizes[dim] else data  # the analysis then says that they share nothing
+    return data.where(present.all(["xjmfa series", *([across] if stacked else [])]))
 
 
 def remove_seasons(

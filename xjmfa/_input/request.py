@@ -121,7 +121,7 @@ def prepare(data: xr.Dataset | xr.DataArray, arguments: Arguments, alone: bool =
     panel = select_panel(data, arguments, method.driver_names(), alone)
     if panel.field is not None:
         _check_field(arguments, method)
-    intake = _intake(panel, arguments, method)
+    intake = make_intake(panel, arguments, method.signed)
     # Windows lie on the dates of the returns, of which the first price has none.
     skipped = int(intake.looks_back)
     windows = make_windows(
@@ -137,7 +137,7 @@ def prepare(data: xr.Dataset | xr.DataArray, arguments: Arguments, alone: bool =
     return Request(arguments, method, panel, intake, windows.shifted(skipped), stretch)
 
 
-def _intake(panel: Panel, arguments: Arguments, method: Method) -> Intake:
+def make_intake(panel: Panel, arguments: Arguments, signed: bool) -> Intake:
     kind, max_gap = arguments.input, arguments.max_gap
     check_choice("input", kind, ("measure", "prices", "returns"))
     check_choice("invalid", arguments.invalid, ("raise", "drop"))
@@ -148,7 +148,7 @@ def _intake(panel: Panel, arguments: Arguments, method: Method) -> Intake:
     if kind == "prices" and len(panel.times) < 2:
         raise XjmfaError("Returns need two prices, but the data has one.")
     earliest = None if max_gap is None else earliest_starts(panel.times, max_gap, panel.zone)
-    return Intake(kind, method.signed, drop_invalid, earliest, panel.labels())
+    return Intake(kind, signed, drop_invalid, earliest, panel.labels())
 
 
 def _check_field(arguments: Arguments, method: Method) -> None:

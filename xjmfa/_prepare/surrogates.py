@@ -13,7 +13,8 @@ from xjmfa._engine.chunks import memory_limit
 from xjmfa._errors import XjmfaError, warn
 from xjmfa._input.arguments import Arguments
 from xjmfa._input.axis import find_time
-from xjmfa._input.intake import Intake, log_returns
+from xjmfa._input.intake import Intake, is_price, log_returns, refuse_prices
+from xjmfa._input.request import make_intake
 from xjmfa._input.series import as_dataset, select_panel
 from xjmfa._prepare.checks.data import sampled_findings
 from xjmfa._wording import listing, size_text
@@ -26,7 +27,6 @@ def surrogates(
     data: xr.Dataset | xr.DataArray, arguments: Arguments, null: str, n: int, seed: int | None
 ) -> xr.Dataset:
     check_choice("null", null, NULLS)
-    check_choice("input", arguments.input, ("measure", "prices", "returns"))
     n, seed = check_whole("n", n, 1, MAX_DRAWS), resolve_seed(seed)
     dim = find_time(as_dataset(data), arguments.dim, arguments.across)
     panel = select_panel(data, arguments, alone=True)
@@ -42,6 +42,7 @@ def surrogates(
     if "draw" in (dim, *panel.sizes, *panel.coords, *names):
         raise XjmfaError("Surrogates lie along a new dimension 'draw'. Rename that in the data.")
 
+    intake = make_intake(panel, arguments, signed=True)
     values = panel.lazy_values() if panel.lazy else panel.values()
     if isinstance(values, np.ndarray):
         if (size := n * values.nbytes) > memory_limit():
@@ -49,14 +50,14 @@ def surrogates(
                 f"The surrogates would take {size_text(size)} of memory, over the limit of "
                 f"{size_text(memory_limit())}. Lower `n=`, or chunk() the data's other dimensions."
             )
-        Intake(arguments.input, True, False, None, panel.labels()).accept(values, [0] * values.ndim)
+        values = intake.accept(values, [0] * values.ndim).values
         # The surrogates have the pair's shared dates and no order, so an analysis cannot see these.
-        for finding in sampled_findings(panel, values, arguments.input, None):
+        for finding in sampled_findings(panel, values, intake.input, intake.earliest):
             warn(finding.warning())
     side = "xjmfa side"
     pair = xr.Variable((*panel.sizes, side, dim), values[..., rows, :])
     made = xr.apply_ufunc(
-        partial(_surrogates, null=null, n=n, seed=seed, prices=arguments.input == "prices"),
+        partial(_surrogates, null=null, n=n, seed=seed, intake=intake),
         pair.chunk({side: -1, dim: -1}) if panel.lazy else pair,
         input_core_dims=[[side, dim]],
         output_core_dims=[["draw", side, dim]],
@@ -82,22 +83,34 @@ def _parts(variable: xr.Variable) -> tuple[tuple[Hashable, ...], Floats]:
     return variable.dims, variable.data
 
 
-def _surrogates(values: Floats, null: str, n: int, seed: int, prices: bool) -> Floats:
+def _surrogates(values: Floats, null: str, n: int, seed: int, intake: Intake) -> Floats:
     """(..., 2, time) -> (..., draw, 2, time), with the draws that significance() makes."""
+    if intake.drop_invalid:
+        values = np.where(is_price(values), values, np.nan)
     if np.isinf(values).any():
         raise XjmfaError("Values must be finite. Set the infinite ones to NaN.")
-    if prices and (values <= 0).any():
-        raise XjmfaError("Prices must be positive. Set the others to NaN.")
+    if intake.looks_back and (values <= 0).any():
+        raise refuse_prices("some are not")
     out = np.full((*values.shape[:-2], n, *values.shape[-2:]), np.nan)
     for cell in np.ndindex(values.shape[:-2]):
-        shared = ~np.isnan(values[cell]).any(axis=0)
-        if (count := int(np.count_nonzero(shared))) < 2 + prices:
-            continue
+        places = np.flatnonzero(~np.isnan(values[cell]).any(axis=0))
+        own = values[cell][:, places]
+        if not intake.looks_back:
+            out[cell][..., places] = _draws(own, null, n, seed)
+        elif len(places):
+            # A return across a long gap stays where it is, for the analysis to drop.
+            steps = np.tile(log_returns(own), (n, 1, 1))
+            free = places[:-1] >= (0 if intake.earliest is None else intake.earliest[places[1:]])
+            steps[..., free] = _draws(steps[0][:, free], null, n, seed)
+            out[cell][..., places] = own[:, :1] * np.exp(np.insert(steps, 0, 0, -1).cumsum(-1))
+    return out
+
+
+def _draws(series: Floats, null: str, n: int, seed: int) -> Floats:
+    """(2, time) -> (draw, 2, time)."""
+    out = np.full((n, *series.shape), np.nan)
+    if (count := series.shape[1]) >= 2:
         rng, batch = np.random.default_rng(seed), max(1, BATCH_VALUES // count)
-        own = values[cell][:, shared]
         for start in range(0, n, batch):
-            made = NULLS[null](log_returns(own) if prices else own, min(batch, n - start), rng)
-            if prices:
-                made = own[:, :1] * np.exp(np.insert(made, 0, 0, axis=-1).cumsum(axis=-1))
-            out[cell][start : start + batch, :, shared] = made
+            out[start : start + batch] = NULLS[null](series, min(batch, n - start), rng)
     return out

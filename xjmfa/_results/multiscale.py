@@ -34,8 +34,9 @@ def multiscale(data: xr.Dataset | xr.DataArray, ratio: float) -> xr.Dataset:
     ]
     if not (ranges := [chosen for chosen in ranges if len(chosen) >= MIN_SCALES]):
         raise XjmfaError(
-            f"No range of `ratio={ratio:g}` holds {MIN_SCALES} of the result's scales, which are "
-            f"{describe_grid(scales)}. Change the ratio, or analyse more scales."
+            f"No range of `ratio={ratio:g}` both lies within the result's scales and holds "
+            f"{MIN_SCALES} of them. They are {describe_grid(scales)}. Change the ratio, or analyse "
+            "more scales."
         )
     sums = result[[source, "entropy"] if "entropy" in result else [source]]
     fits = [fit_again(sums.sel(scale=chosen)) for chosen in ranges]

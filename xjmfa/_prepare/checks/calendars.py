@@ -33,8 +33,8 @@ ADJUSTED = Problem(
     "The season was removed on each series' own dates, so their returns were rescaled unequally, "
     "which hides coupling.",
     Remedy(
-        "Keep the dates that the pair shares before deseasonalize(), as with "
-        "prices[[x, y]].dropna('time').",
+        "Mask the dates that either lacks before deseasonalize(), as with "
+        "prices[[x, y]].where(prices[x].notnull() & prices[y].notnull()).",
         "Analyse such a pair alone, with `x=` and `y=`: the season is then removed on the dates "
         "that it shares.",
     ),
