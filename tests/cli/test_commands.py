@@ -1,5 +1,6 @@
 import csv
 
+import dask
 import numpy as np
 import pandas as pd
 import pytest
@@ -112,7 +113,8 @@ def test_an_interrupted_run_resumes(run, monkeypatch):
         if len(recorded) == 7:
             raise KeyboardInterrupt
 
-    with monkeypatch.context() as patch:
+    # On threads, a task could outlive the interruption and be counted below.
+    with monkeypatch.context() as patch, dask.config.set(scheduler="synchronous"):
         patch.setattr(Staging, "record", record_then_stop)
         assert "again to resume" in run(*flags, code=130)
     monkeypatch.setattr(graph, "fill_block", lambda *arguments: blocks.append(fill(*arguments)))
