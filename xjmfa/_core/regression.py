@@ -79,7 +79,8 @@ def _on_usable_scales(
     out[:] = np.nan
     for usable, fits in equal_rows(~np.isnan(values).all(axis=2)):
         if usable.sum() >= MIN_SCALES:
-            kept, own = log_scales[usable], np.empty((len(out), len(fits), values.shape[2]))
-            fit(values[np.ix_(fits, usable)], kept - kept.mean(), own)
+            kept, chosen = log_scales[usable], values[np.ix_(fits, usable)]
+            own = _unfilled(len(out), chosen)
+            fit(chosen, kept - kept.mean(), own)
             out[:, fits] = own
     return out

@@ -9,9 +9,11 @@ from xjmfa._core.boxes import Boxes, Sample
 from xjmfa._core.cumulants import log_cumulants
 from xjmfa._core.moments import JointMoments
 from xjmfa._core.regression import fit_lines, fit_slopes_and_means
-from xjmfa._core.scratch import scratch, small_blocks
+from xjmfa._core.scratch import scratch
 
 EXPONENTS = ("tau", "alpha_x", "alpha_y", "f", "r2", "tau_stderr", "n_effective")
+# The cells that are fitted at once: several arrays of this many floats fit in the cache.
+BLOCK = 2**14
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,9 @@ def measure_scaling(sample: Sample, pairs: Ints, boxes: Boxes, a: Floats, b: Flo
 def fit_exponents(moments: Floats, scales: Ints, a: Floats, b: Floats) -> Arrays:
     """The ``EXPONENTS``, each (pair, a, b)."""
     out = np.empty((len(EXPONENTS), moments.shape[1], len(a), len(b)))
-    for pairs in small_blocks(moments.shape[1], len(a) * len(b)):
+    height = max(1, BLOCK // (len(a) * len(b)))
+    for top in range(0, moments.shape[1], height):
+        pairs = slice(top, top + height)
         _write_exponents(moments[:, pairs], scales, a, b, out[:, pairs])
     return dict(zip(EXPONENTS, out, strict=True))
 

@@ -1,6 +1,6 @@
 """Surrogate series as data, for any analysis."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
@@ -13,7 +13,7 @@ from xjmfa._engine.chunks import memory_limit
 from xjmfa._errors import XjmfaError, warn
 from xjmfa._input.arguments import Arguments
 from xjmfa._input.axis import find_time
-from xjmfa._input.intake import Intake, is_price, log_returns, refuse_prices
+from xjmfa._input.intake import Intake, log_returns
 from xjmfa._input.request import make_intake
 from xjmfa._input.series import as_dataset, select_panel
 from xjmfa._prepare.checks.data import sampled_findings
@@ -54,6 +54,8 @@ def surrogates(
         # The surrogates have the pair's shared dates and no order, so an analysis cannot see these.
         for finding in sampled_findings(panel, values, intake.input, intake.earliest):
             warn(finding.warning())
+    else:
+        values = values.map_blocks(_accepted, intake, meta=np.empty((0,) * values.ndim))
     side = "xjmfa side"
     pair = xr.Variable((*panel.sizes, side, dim), values[..., rows, :])
     made = xr.apply_ufunc(
@@ -83,34 +85,41 @@ def _parts(variable: xr.Variable) -> tuple[tuple[Hashable, ...], Floats]:
     return variable.dims, variable.data
 
 
+def _accepted(
+    block: Floats,
+    intake: Intake,
+    block_info: Mapping[int, Mapping[str, list[tuple[int, int]]]] | None = None,
+) -> Floats:
+    assert block_info is not None
+    return intake.accept(block, [start for start, _ in block_info[0]["array-location"]]).values
+
+
 def _surrogates(values: Floats, null: str, n: int, seed: int, intake: Intake) -> Floats:
     """(..., 2, time) -> (..., draw, 2, time), with the draws that significance() makes."""
-    if intake.drop_invalid:
-        values = np.where(is_price(values), values, np.nan)
-    if np.isinf(values).any():
-        raise XjmfaError("Values must be finite. Set the infinite ones to NaN.")
-    if intake.looks_back and (values <= 0).any():
-        raise refuse_prices("some are not")
     out = np.full((*values.shape[:-2], n, *values.shape[-2:]), np.nan)
     for cell in np.ndindex(values.shape[:-2]):
         places = np.flatnonzero(~np.isnan(values[cell]).any(axis=0))
         own = values[cell][:, places]
         if not intake.looks_back:
-            out[cell][..., places] = _draws(own, null, n, seed)
+            for draws, made in _batches(own, null, n, seed):
+                out[cell][draws, :, places] = made
         elif len(places):
             # A return across a long gap stays where it is, for the analysis to drop.
-            steps = np.tile(log_returns(own), (n, 1, 1))
+            returns = log_returns(own)
             free = places[:-1] >= (0 if intake.earliest is None else intake.earliest[places[1:]])
-            steps[..., free] = _draws(steps[0][:, free], null, n, seed)
-            out[cell][..., places] = own[:, :1] * np.exp(np.insert(steps, 0, 0, -1).cumsum(-1))
+            for draws, made in _batches(returns[:, free], null, n, seed):
+                steps = np.tile(returns, (len(made), 1, 1))
+                steps[..., free] = made
+                path = np.insert(steps, 0, 0, axis=-1).cumsum(axis=-1)
+                out[cell][draws, :, places] = own[:, :1] * np.exp(path)
     return out
 
 
-def _draws(series: Floats, null: str, n: int, seed: int) -> Floats:
-    """(2, time) -> (draw, 2, time)."""
-    out = np.full((n, *series.shape), np.nan)
-    if (count := series.shape[1]) >= 2:
-        rng, batch = np.random.default_rng(seed), max(1, BATCH_VALUES // count)
-        for start in range(0, n, batch):
-            out[start : start + batch] = NULLS[null](series, min(batch, n - start), rng)
-    return out
+def _batches(series: Floats, null: str, n: int, seed: int) -> Iterator[tuple[slice, Floats]]:
+    """Surrogates (draw, 2, time) of ``series`` (2, time), with their places among the ``n``."""
+    if (count := series.shape[1]) < 2:
+        yield slice(n), np.full((n, *series.shape), np.nan)
+        return
+    rng, batch = np.random.default_rng(seed), max(1, BATCH_VALUES // count)
+    for start in range(0, n, batch):
+        yield slice(start, start + batch), NULLS[null](series, min(batch, n - start), rng)

@@ -13,7 +13,6 @@ from dask.task_spec import Alias
 from dask.typing import Key
 
 from xjmfa._core.arrays import Array, Floats, Ints
-from xjmfa._core.scratch import small_blocks
 from xjmfa._engine.plan import with_layer
 from xjmfa._engine.scheduler import check_version
 from xjmfa._errors import XjmfaError
@@ -66,12 +65,8 @@ def _flattened(
     lead = len(shape) - n_core
     cells, grid = shape[:lead], shape[lead : lead + n_grid]
     flat = (prod(cells), prod(grid), *shape[lead + n_grid :])
-    rows = [np.asarray(array, np.float64).reshape(flat) for array in arrays]
-    parts = [function(*(r[block] for r in rows)) for block in small_blocks(*flat[:2])]
-    outputs = [
-        np.concatenate(values).reshape(cells + grid if kept else cells)
-        for values in zip(*parts, strict=True)
-    ]
+    outputs = function(*(np.asarray(array, np.float64).reshape(flat) for array in arrays))
+    outputs = [values.reshape(cells + grid if kept else cells) for values in outputs]
     return tuple(outputs) if len(outputs) > 1 else outputs[0]
 
 

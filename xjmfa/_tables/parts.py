@@ -113,7 +113,8 @@ def _add(stamps: Stamps, part: str, column: Column) -> Stamps:
     """The finer stamps, with NaT where the column holds no such part."""
     values = np.nan_to_num(peek_numbers(column), nan=-1).clip(-1, 1e6)
     if part in ("month", "quarter") and column.kind is Kind.TEXT:
-        part, values = "month", np.array([*map(_month, column.labels[1])])[column.labels[0]]
+        codes, names = column.labels
+        part, values = "month", np.array([_month(name) for name in names])[codes]
     if part in UNITS:
         outer, inner = (f"M8[{unit}]" for unit in UNITS[part])
         start = stamps.local.astype(outer)

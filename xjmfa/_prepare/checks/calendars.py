@@ -84,14 +84,14 @@ def _examples(kinds: Ints, pairing: Pairing) -> list[tuple[int, int]]:
         x, y = kinds[pairing.listed.T]
         firsts = np.unique(x * len(kinds) + y, return_index=True)[1]
         pairs = pairing.listed[firsts].tolist()
-        pairs += product(pairing.drivers.tolist(), np.unique(pairs).tolist())
+        series = np.unique(pairs).tolist()
     else:
         assert pairing.among is not None
         _, firsts, counts = np.unique(kinds[pairing.among], return_index=True, return_counts=True)
         series = pairing.among[firsts[np.argsort(-counts, kind="stable")]].tolist()
         few = len(series) <= MOST_CALENDARS
         pairs = list(combinations(series, 2) if few else product(series[:COMMONEST], series))
-        pairs += product(pairing.drivers.tolist(), series)
+    pairs += product(pairing.drivers.tolist(), series)
     return [(x, y) for x, y in pairs if kinds[x] != kinds[y]]
 
 
